@@ -1,4 +1,4 @@
-"""Built-in riders, sample courses, the typeface, icons, and the list of what Qt needs."""
+"""Built-in riders, sample courses, the typeface, icons, what Qt needs, and earlier releases' names."""
 
 from pathlib import Path
 

@@ -5,18 +5,16 @@ A file that is copied in, renamed or deleted by hand is simply there or not.
 
 import filecmp
 import math
-import os
 import shutil
-import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from assets import built_in_riders
-from coach.folders import Shelf, shelf
+from coach.files.folders import Subfolder, data_subfolder
+from coach.files.names import safe_stem, unused_path
 from coach.units import METRIC, Units
 from policies.atomic import replacing
 from policies.errors import InputError
@@ -27,16 +25,6 @@ if TYPE_CHECKING:
 
 # The origin of a value that a slider set for one plan. It was never the rider's own.
 WHAT_IF = Origin("assumed", source="tried on the Plan page")
-
-# File systems allow 255 bytes, which must also hold a number and an extension.
-_MAX_STEM_BYTES = 120
-_WINDOWS_DEVICES = {
-    "con",
-    "prn",
-    "aux",
-    "nul",
-    *(port + n for port in ("com", "lpt") for n in "123456789¹²³"),
-}
 
 
 @dataclass(frozen=True)
@@ -56,45 +44,31 @@ class StoredRider:
     built_in: bool = False
 
 
-def entries(name: Shelf) -> list[Entry]:
-    """The files on a shelf, newest first."""
+def entries(name: Subfolder) -> list[Entry]:
+    """The files in a subfolder, newest first."""
     found = []
     with suppress(OSError):
-        for path in shelf(name).iterdir():
+        for path in data_subfolder(name).iterdir():
             with suppress(OSError):
                 if path.is_file() and not path.name.startswith("."):
                     found.append(Entry(path, datetime.fromtimestamp(path.stat().st_mtime)))
     return sorted(found, key=lambda entry: (entry.saved, entry.path.name), reverse=True)
 
 
-def safe_stem(name: str, default: str = "untitled") -> str:
-    """A name, in any script, as the start of a file's name on any system."""
-    kept = (c if unicodedata.category(c)[0] in "LMN" or c in "-_,()" else " " for c in name[:1000])
-    stem = unicodedata.normalize("NFC", " ".join("".join(kept).split()))
-    stem = stem.encode()[:_MAX_STEM_BYTES].decode(errors="ignore").strip(" -,") or default
-    return f"{stem}_" if stem.casefold() in _WINDOWS_DEVICES else stem
-
-
-def unused_path(path: Path) -> Path:
-    """`path`, or the first of NAME-2, NAME-3… that no file has."""
-    names = (path.with_stem(f"{path.stem}-{number}") if number > 1 else path for number in count(1))
-    return next(name for name in names if not os.path.lexists(name))
-
-
-def new_path(name: Shelf, title: str, suffix: str) -> Path:
-    """Where a new file can go on a shelf, which is made if need be."""
+def new_path(name: Subfolder, title: str, suffix: str) -> Path:
+    """Where a new file can go in a subfolder, which is made if need be."""
     try:
-        shelf(name).mkdir(parents=True, exist_ok=True)
-        return unused_path(shelf(name) / f"{safe_stem(title)}{suffix}")
+        data_subfolder(name).mkdir(parents=True, exist_ok=True)
+        return unused_path(data_subfolder(name) / f"{safe_stem(title)}{suffix}")
     except OSError as error:
         raise InputError(
-            f"Cannot use the folder {shelf(name)}: {error.strerror}. "
+            f"Cannot use the folder {data_subfolder(name)}: {error.strerror}. "
             "Make it writable, or name another folder in DERNY_DATA."
         ) from error
 
 
-def add_file(name: Shelf, source: Path) -> Path:
-    """Copy a file to a shelf, unless the same bytes are there already."""
+def add_file(name: Subfolder, source: Path) -> Path:
+    """Copy a file to a subfolder, unless the same bytes are there already."""
     for entry in entries(name):
         with suppress(OSError):
             if filecmp.cmp(source, entry.path, shallow=False):
@@ -136,10 +110,10 @@ def riders(built_in: bool = True) -> tuple[list[StoredRider], list[str]]:
 
 
 def add_rider(rider: Rider, path: Path | None = None) -> Path:
-    """Save a new rider, or, given the `path` of one on the shelf, replace them."""
+    """Save a new rider, or, given the `path` of one in the library, replace them."""
     from coach.formats.riders import save_rider
 
-    if path is None or path.parent != shelf("riders"):
+    if path is None or path.parent != data_subfolder("riders"):
         path = new_path("riders", rider.name, ".toml")
     save_rider(rider, path)
     return path

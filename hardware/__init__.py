@@ -1,1 +1,5 @@
 """Where readings come from: CompuTrainer, Bluetooth and the screen."""
+
+from assets.released import finder
+
+finder.install()

@@ -8,16 +8,16 @@ import numpy as np
 from isal import isal_zlib
 
 from policies.arrays import Floats, Integers, Singles
+from policies.candidate_powers import candidate_powers_w
 from policies.kernels import bellman, laws
-from policies.ladder import ladder_w
 from policies.physics import Physics
 from policies.plan import Mode, Target
 from policies.sweep import CORES, Progress, Stages, Sweep
 from policies.tables import ModeTable, Tables
 
 HELD_SPEEDS = HELD_LEVELS = 32
-# The other seven riders of a bunch go all out.
-HELD_RUNGS = 25
+# 25 lanes take fixed powers; the other 7 take `max`, from 7 levels of W′.
+HELD_POWERS = 25
 FOUR_MODE_SPEEDS, FOUR_MODE_LEVELS = 300, 600
 FOUR_MODE_SWITCH_S = 0.002
 # A joule missing from the reserve costs the time in which CP gives this many: more than it could ever buy.
@@ -26,8 +26,8 @@ _LIKE_GRADE = 0.02
 
 
 def solve_held(physics: Physics, reserve: float, progress: Progress) -> Tables:
-    """Stages as long as the hold, and a ladder of held powers or `max` for each."""
-    tables, held_w = _empty_tables(physics, reserve), ladder_w(physics.rider, HELD_RUNGS)
+    """Stages as long as the hold, and a choice of held powers or `max` for each."""
+    tables, held_w = _empty_tables(physics, reserve), candidate_powers_w(physics.rider, HELD_POWERS)
     cells, hold_cells = _paired(physics)
     stages = Stages(
         cells=cells,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from policies.kernels.bunch import ALL_OUT_W
+from policies.kernels.integrate import ALL_OUT_W
 from policies.kernels.lanes import LANES
 from policies.physics import Physics
 

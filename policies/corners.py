@@ -3,9 +3,8 @@
 import numpy as np
 
 from policies.arrays import Floats
-from policies.course import EARTH_RADIUS_M
+from policies.course import EARTH_RADIUS_M, GRAVITY_M_S2
 
-GRAVITY_M_S2 = 9.81
 _SPACING_M = 2.5
 _SMOOTHING_M = 6.0
 # A turn is the angle between the chords of this length before and after a point. Shorter ones see jitter.
@@ -14,7 +13,7 @@ _CHORD_M = 35.0
 _TIGHTEST_RADIUS_M = 4.0
 
 
-class Line:
+class GroundLine:
     """The route on the ground, smoothed, as complex points (north + i·east) at even distances."""
 
     def __init__(self, distance_m: Floats, latitude_deg: Floats, longitude_deg: Floats) -> None:

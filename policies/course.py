@@ -10,6 +10,7 @@ MAX_GRADE = 0.30
 MIN_LENGTH_M = 10.0
 MAX_LENGTH_M = 1_000_000.0
 EARTH_RADIUS_M = 6_371_000.0
+GRAVITY_M_S2 = 9.81
 
 
 def between_m(lat_from: Floats, lon_from: Floats, lat_to: Floats, lon_to: Floats) -> Floats:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from policies.arrays import Bytes, Floats, Singles
-from policies.body import body_of, gear_table
-from policies.corners import GRAVITY_M_S2
-from policies.kernels import bunch, laws
+from policies.course import GRAVITY_M_S2
+from policies.kernels import integrate, laws
+from policies.kernels.rider_params import gear_table, params_of
 from policies.plan import Mode, Plan, Target
 from policies.rider import Rider
 from policies.road import Road
@@ -35,14 +35,14 @@ class Outcomes(NamedTuple):
 
 
 def asked_w(target: Target) -> float:
-    return bunch.ALL_OUT_W if target.mode is Mode.MAX else target.power_w
+    return integrate.ALL_OUT_W if target.mode is Mode.MAX else target.power_w
 
 
 class Physics:
     def __init__(self, rider: Rider, road: Road, start_speed_m_s: float = 1.0) -> None:
         self.rider, self.road = rider, road
         self.start_speed_m_s = min(start_speed_m_s, float(road.speed_limit_m_s[0]))
-        self.body, self.gears = body_of(rider), gear_table(rider.bike)
+        self.body, self.gears = params_of(rider), gear_table(rider.bike)
         self.cells = _cells(rider, road)
         # Whoever pushes nearly as hard as a spent rider can at walking pace is not stopping by choice.
         self._walking_w = 0.8 * self.max_power_w(laws.WALK_M_S, 0)
@@ -94,14 +94,14 @@ class Physics:
     ) -> Outcomes:
         """Cross a stretch at each target, clipped at the rider's maximum.
 
-        With `choosing`, a target that would stall the rider needlessly takes `bunch.NEVER_S`.
+        With `choosing`, a target that would stall the rider needlessly takes `integrate.NEVER_S`.
         """
         if not np.isfinite([from_m, to_m, speed_m_s, w_prime_j]).all():
             raise ValueError("A distance, speed or W′ is not a finite number.")
         results = np.empty((4, len(targets_w)), np.float32)
         stretch = self._stretch(from_m, to_m)
         state = min(max(float(speed_m_s), 0.0), 100.0), self._bounded(w_prime_j)
-        bunch.cross_from(self.body, self.gears, self.cells, stretch, choosing, *state, targets_w, results)
+        integrate.cross_from(self.body, self.gears, self.cells, stretch, choosing, *state, targets_w, results)
         return Outcomes(targets_w, *results)
 
     def cross(

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from policies.arrays import Bytes, Floats, Singles
+from policies.candidate_powers import candidate_powers_w
 from policies.course import Course
-from policies.kernels.bunch import ALL_OUT_W, NEVER_S
-from policies.ladder import ladder_w
+from policies.kernels.integrate import ALL_OUT_W, NEVER_S
 from policies.physics import Outcomes, Physics
 from policies.plan import Mode, Plan, Target
 from policies.rider import Rider
@@ -16,8 +16,8 @@ from policies.road import Road, span_at
 from policies.settings import Settings
 from policies.tables import ModeTable, Tables
 
-# With `max` and the previous target, three whole bunches.
-DECISION_RUNGS = 94
+# With `max` and the previous target, three whole vectors of lanes.
+DECISION_POWERS = 94
 # A new target must save this much for each metre of a hold. Ties are everywhere, and riders hate fidgeting.
 CHANGE_S_PER_M = 0.01 / 100
 # A held target other than CP is offered only if the rider can give this share of it.
@@ -112,7 +112,9 @@ class Policy:
     @cached_property
     def _choices_w(self) -> Singles:
         """CP first, then the other held powers, `max`, and a place for the previous target."""
-        return np.append(ladder_w(self.planned_rider, DECISION_RUNGS), [ALL_OUT_W] * 2).astype(np.float32)
+        return np.append(candidate_powers_w(self.planned_rider, DECISION_POWERS), [ALL_OUT_W] * 2).astype(
+            np.float32
+        )
 
     @cached_property
     def _biases_s(self) -> dict[int, float]:

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from policies.arrays import Floats, Integers
-from policies.corners import Line
+from policies.corners import GroundLine
 from policies.course import MAX_LENGTH_M, MIN_LENGTH_M, Course
 from policies.errors import InputError
 from policies.settings import Settings
@@ -57,7 +57,7 @@ def lay_road(course: Course, settings: Settings, top_speed_m_s: float) -> Road:
     outdoors = settings.physics == "road"
     line = None
     if outdoors and course.latitude_deg is not None and course.longitude_deg is not None:
-        line = Line(course.distance_m, course.latitude_deg, course.longitude_deg)
+        line = GroundLine(course.distance_m, course.latitude_deg, course.longitude_deg)
 
     at_m, cornering_m_s = _corners(line, settings, length_m) if line and settings.grip_g else np.empty((2, 0))
     hold_edges_m = _meet_corners(
@@ -128,7 +128,7 @@ def _lap_and_place(course: Course, settings: Settings, at_m: Floats) -> tuple[Fl
     return lap, at_m + settings.from_m - lap * course.length_m
 
 
-def _corners(line: Line, settings: Settings, length_m: float) -> tuple[Floats, Floats]:
+def _corners(line: GroundLine, settings: Settings, length_m: float) -> tuple[Floats, Floats]:
     """Points along the ride, lap after lap, and the cornering speed at each."""
     lap_m = line.distance_m[-1]
     laps = np.arange(settings.from_m // lap_m, (settings.from_m + length_m) // lap_m + 1)
@@ -164,7 +164,7 @@ def _with_braking(edges_m: Floats, limit_m_s: Floats) -> Floats:
     return np.minimum(limit_m_s, np.sqrt(reachable) + 1e-9)
 
 
-def _headwind_m_s(course: Course, settings: Settings, line: Line | None, at_m: Floats) -> Floats:
+def _headwind_m_s(course: Course, settings: Settings, line: GroundLine | None, at_m: Floats) -> Floats:
     headwind_m_s = np.full(len(at_m), float(settings.wind_m_s))
     if line and settings.wind_from_deg is not None:
         headwind_m_s *= np.cos(line.heading_rad(at_m) - np.radians(settings.wind_from_deg))

@@ -16,7 +16,7 @@ import numpy as np
 
 from policies.arrays import Bytes, Floats, Integers, Singles
 from policies.kernels import bellman
-from policies.kernels.bunch import ALL_OUT_W
+from policies.kernels.integrate import ALL_OUT_W
 from policies.kernels.lanes import LANES
 from policies.physics import Physics
 from policies.tables import Tables
@@ -45,7 +45,7 @@ class Stages(NamedTuple):
     switch_s: float
 
 
-class Sheet(NamedTuple):
+class StageValues(NamedTuple):
     """One stage's time to go and best controls, padded as the kernels need."""
 
     time_s: Singles
@@ -84,9 +84,9 @@ class Sweep:
                 later, now = now, later
             progress(1 - stage / count)
 
-    def _sheet(self) -> Sheet:
+    def _sheet(self) -> StageValues:
         shape = len(self._stages.speeds) + 2, (self._top // LANES + 1) * LANES
-        return Sheet(np.zeros(shape, np.float32)[1:-1], np.zeros(shape, np.uint8)[1:-1])
+        return StageValues(np.zeros(shape, np.float32)[1:-1], np.zeros(shape, np.uint8)[1:-1])
 
     def _ride(self, start: int, stop: int, held_w: Singles, clipped_w: float) -> Singles:
         stages, physics = self._stages, self._physics
@@ -106,9 +106,9 @@ class Sweep:
         while ahead:
             yield ahead.popleft().result()
 
-    def _back_up(self, moves: Singles, held: int, later: Sheet, now: Sheet) -> None:
+    def _back_up(self, moves: Singles, held: int, later: StageValues, now: StageValues) -> None:
         body, switch_s = self._physics.body, self._stages.switch_s
-        back_up = partial(bellman.back_up, body, moves, held, switch_s, self._top, *later, *now)
+        back_up = partial(bellman.bellman_step, body, moves, held, switch_s, self._top, *later, *now)
         others = [(self._pool.submit(back_up, nodes), nodes) for nodes in self._shares[1:]]
         back_up(self._shares[0])
         for other, nodes in others:
@@ -118,7 +118,7 @@ class Sweep:
             else:
                 other.result()
 
-    def _add_clipped_cp(self, stage: int, later: Sheet, now: Sheet) -> None:
+    def _add_clipped_cp(self, stage: int, later: StageValues, now: StageValues) -> None:
         """On a wall CP may be out of reach, yet trying for it saves W′. Like `max`, it depends on w."""
         cp_w, held_w, other = self._physics.body.cp_w, self._stages.held_w, self._sheet()
         self._back_up(self._ride(stage, stage + 1, held_w[:0], float(cp_w))[0], 0, later, other)

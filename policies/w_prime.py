@@ -12,8 +12,8 @@ import math
 import numpy as np
 
 from policies.arrays import Floats
-from policies.body import body_of
 from policies.kernels.laws import w_prime_after_j
+from policies.kernels.rider_params import params_of
 from policies.rider import Rider
 
 _MEAN_S = 10.0
@@ -29,14 +29,14 @@ class WPrimeBalance:
     def __init__(self, rider: Rider, exact: bool = False) -> None:
         self.w_prime_j = float(rider.w_prime_j)
         self.overdraft_j = 0.0
-        self._body, self._full_j, self._exact = body_of(rider), float(rider.w_prime_j), exact
+        self._body, self._full_j, self._exact = params_of(rider), float(rider.w_prime_j), exact
         self._mean_w = self._scatter_w = self._effort_s = 0.0
         # Scatter carries the balance a little below empty and back, which is no overdraft.
         self._beyond_j = 0.0
 
     def reassess(self, rider: Rider) -> None:
         """Go on from the same balance with another CP."""
-        self._body = body_of(rider)
+        self._body = params_of(rider)
 
     def step(self, power_w: float, dt_s: float) -> None:
         """Count `dt_s` at a power."""

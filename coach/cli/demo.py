@@ -7,9 +7,9 @@ import click
 from coach.cli.output import json_option, tell
 from coach.cli.ride import coach_ride
 from coach.cli.ride_options import no_window_option, speed_option, stop_after_option
-from coach.display import has_display
-from coach.live.demo import TERMINAL_SPEED, WINDOW_SPEED, demo_policy, window_setup
+from coach.desktop.display import has_display
 from coach.live.setup import Setup
+from coach.riding.demo import TERMINAL_SPEED, WINDOW_SPEED, demo_policy, window_setup
 from coach.units import METRIC
 
 
@@ -20,8 +20,8 @@ from coach.units import METRIC
 @json_option
 def command(speed: float | None, stop_after_s: float | None, no_window: bool, as_json: bool) -> None:
     """Solve a built-in course and coach a simulated rider over it."""
-    from coach.efforts import summary
-    from policies.compiled import on_compile
+    from coach.planning.efforts import summary
+    from policies.kernels.compiled import on_compile
 
     with on_compile(lambda: tell("Compiling the solver. This happens only the first time.")):
         policy = demo_policy()

@@ -9,18 +9,18 @@ from typing import Any
 import click
 
 from coach.cli.output import json_option, print_json, print_table, tell, warn
+from coach.files.text import one_line
 from coach.fitting import words
 from coach.fitting.files import read_rides
 from coach.fitting.measurement import KINDS, Measurement
 from coach.fitting.values import VALUES, doubts_about, fitted_rider, new_rider, rounded
 from coach.formats.courses import load_course
 from coach.formats.riders import load_rider, save_rider
-from coach.formats.text import one_line
 from coach.units import METRIC, clock
-from coach.worth import DEFAULT_COURSE, Worth, worth_of_errors
 from policies.course import Course
 from policies.errors import InputError, require_range
 from policies.fitting.result import Fit
+from policies.marginal_gains import DEFAULT_COURSE, Worth, worth_of_errors
 from policies.rider import Origin, Rider
 from policies.settings import Settings
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from assets import built_in_courses
 from coach.cli.output import json_option, print_json, print_table, warn
+from coach.files.content import blaming
 from coach.formats.built_in import locate
-from coach.formats.content import blaming
 from coach.formats.courses import course_from_table
+from coach.formats.detection import read_table
 from coach.formats.rides import ride_from_table
-from coach.formats.tables import read_table
 from coach.ride import Ride
 from coach.units import METRIC, clock
 from policies.course import Course

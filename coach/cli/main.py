@@ -58,7 +58,7 @@ class Commands(click.Group):
         except (InputError, DeviceError) as error:
             raise BadInput(str(error)) from error
         except ImportError as error:
-            from coach.display import missing_library
+            from coach.desktop.display import missing_library
 
             if message := missing_library(error):
                 raise BadInput(message) from error

@@ -8,9 +8,9 @@ import click
 
 from coach.cli.output import json_option, tell
 from coach.cli.ride_options import no_window_option, speed_option, stop_after_option
-from coach.display import why_no_window
+from coach.desktop.display import why_no_window
 from coach.live.setup import Setup, TrainerMode
-from coach.live.sources import CHOICES, split_spec
+from coach.riding.sources import CHOICES, split_spec
 from policies.errors import InputError
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def coach_ride(policy: "Policy", setup: Setup, no_window: bool, as_json: bool) -
 
 
 def _ghost(name: str, policy: "Policy") -> "Ghost":
-    from coach.review.rivals import load_ghost
+    from coach.review.ghosts import load_ghost
 
     return load_ghost(name, policy)
 
@@ -110,7 +110,7 @@ def _fresh(file: Path | None, source: str | None) -> "tuple[Policy, Setup]":
 
 
 def _resumed(file: Path | None) -> "tuple[Policy, Setup]":
-    from coach.live.recording import resumed, unfinished_recording
+    from coach.recordings.recording import resumed, unfinished_recording
     from policies.policy_signature import is_policy
 
     if file is None or is_policy(file):

@@ -2,7 +2,7 @@
 
 import click
 
-from coach.shortcut import add_shortcut, remove_shortcut
+from coach.desktop.shortcut import add_shortcut, remove_shortcut
 
 
 @click.command("shortcut")

@@ -8,11 +8,11 @@ import click
 
 from coach.cli.output import json_option, print_json, print_table, tell, warn
 from coach.cli.settings import settings_from, solve_options
-from coach.efforts import describe, main_efforts, summary
 from coach.exports.plans import PLAN_FORMATS
 from coach.formats.courses import load_course
 from coach.formats.riders import load_rider
-from coach.team import Entry, policy_stem, save_team, solve_team
+from coach.planning.efforts import describe, main_efforts, summary
+from coach.planning.team import TeamPlan, policy_stem, save_team, solve_team
 from coach.units import clock
 from policies.course import Course
 from policies.errors import InputError
@@ -106,7 +106,7 @@ def _figures(policy: "Policy", path: Path) -> dict[str, Any]:
     }
 
 
-def _report_team(entries: Iterable[tuple[Entry, Path]], as_json: bool) -> None:
+def _report_team(entries: Iterable[tuple[TeamPlan, Path]], as_json: bool) -> None:
     results, rows = [], [["Course", "Rider", "Policy", "Finish", "Gain"]]
     for entry, path in entries:
         pair, policy = {"course": entry.course, "rider": entry.rider}, entry.policy

@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager, contextmanager
 from tqdm import tqdm
 
 from coach.cli.output import tell
-from policies.compiled import on_compile
 from policies.course import Course
+from policies.kernels.compiled import on_compile
 from policies.policy import Policy
 from policies.rider import Rider
 from policies.settings import Settings

@@ -9,12 +9,12 @@ import time
 import click
 
 from coach.cli.output import print_json, tell, warn
+from coach.desktop.signals import ending_on_signals
 from coach.live.inputs import Command
-from coach.live.session import Session
 from coach.live.setup import Setup
 from coach.live.update import Phase, Update
 from coach.live.words import describe_summary, describe_update
-from coach.signals import ending_on_signals
+from coach.riding.session import Session
 from coach.units import METRIC
 from hardware.errors import DeviceError
 from policies.policy import Policy

@@ -6,8 +6,8 @@ import numpy as np
 
 from coach.exports.fit_file import FitFile, fit_time_s, shortened
 from coach.exports.steps import step_words
+from coach.files.text import one_line
 from coach.formats.readers.fit import SEMICIRCLES_PER_DEGREE
-from coach.formats.text import one_line
 from policies.errors import InputError
 from policies.plan import Plan
 from policies.policy import Policy

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from coach.exports.steps import step_words
-from coach.formats.text import one_line
+from coach.files.text import one_line
 from policies.atomic import replacing
 from policies.plan import Plan
 from policies.policy import Policy

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from coach.files.text import one_line
 from coach.formats.rides import load_ride
-from coach.formats.text import one_line
 from policies.errors import InputError
 from policies.fitting.trace import Trace, resample
 
@@ -18,7 +18,7 @@ NOT_RIDES = {".md", ".toml", ".h5", ".pdf", ".png", ".jpg", ".ini", ".db"}
 
 
 @dataclass(frozen=True, eq=False)
-class RideFile:
+class FitInput:
     """`named` is False for one that was only found in a folder."""
 
     path: Path
@@ -30,7 +30,7 @@ class RideFile:
     notes: tuple[str, ...] = ()
 
 
-def read_ride(path: Path, named: bool = True) -> RideFile:
+def read_ride(path: Path, named: bool = True) -> FitInput:
     ride = load_ride(path)
     trace = resample(
         one_line(path.name),
@@ -45,7 +45,7 @@ def read_ride(path: Path, named: bool = True) -> RideFile:
     warm_c = (
         np.empty(0) if ride.temperature_c is None else ride.temperature_c[np.isfinite(ride.temperature_c)]
     )
-    return RideFile(
+    return FitInput(
         path, trace, ride.started, float(np.median(warm_c)) if warm_c.size else None, named, ride.notes
     )
 
@@ -53,9 +53,9 @@ def read_ride(path: Path, named: bool = True) -> RideFile:
 def read_rides(
     paths: Sequence[Path],
     strict: bool,
-    known: Sequence[RideFile] = (),
+    known: Sequence[FitInput] = (),
     progress: Callable[[float], object] | None = None,
-) -> tuple[list[RideFile], list[str]]:
+) -> tuple[list[FitInput], list[str]]:
     """Files, and folders at any depth, and why any was left out. A ride in `known` is not taken twice.
 
     With `strict`, a file that was named must be usable.
@@ -63,7 +63,7 @@ def read_rides(
     wanted = [
         (file, file is path) for path in paths for file in (_files_in(path) if path.is_dir() else [path])
     ]
-    rides: list[RideFile] = []
+    rides: list[FitInput] = []
     refusals, repeats = [], []
     for number, (path, named) in enumerate(wanted):
         if progress:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from coach.fitting.files import RideFile
+from coach.fitting.files import FitInput
 from policies.course import Course
 from policies.errors import InputError
 from policies.fitting.all_out import find_all_out, fit_all_out
@@ -26,27 +26,27 @@ SEASON_DAYS = 120
 
 
 @dataclass(frozen=True)
-class Kind:
+class FitKind:
     title: str
     needs: str
 
 
 KINDS = {
-    "3mt": Kind(
+    "3mt": FitKind(
         "3-minute all-out",
         "One or several 3-minute all-out tests give CP, W′ and the highest power at any cadence.",
     ),
-    "intervals": Kind(
+    "intervals": FitKind(
         "Interval tests", "Interval tests at two or more recovery powers give the rider's own recovery line."
     ),
-    "trials": Kind(
+    "trials": FitKind(
         "Trials to exhaustion",
         "Two or more steady efforts to exhaustion, of about 3 and 12 minutes, give CP and W′.",
     ),
-    "rides": Kind(
+    "rides": FitKind(
         "Ordinary rides", "The best efforts in a few weeks of rides give an estimate of CP and W′."
     ),
-    "drag": Kind(
+    "drag": FitKind(
         "Drag", "An outdoor ride, alone and with little braking, gives drag and rolling resistance."
     ),
 }
@@ -56,7 +56,7 @@ KINDS = {
 class Marked:
     """A ride and its efforts. `problem` says why none was found."""
 
-    ride: RideFile
+    ride: FitInput
     bouts: tuple[Bout, ...]
     problem: str = ""
 
@@ -74,13 +74,13 @@ class Measurement:
     air_density_kg_m3: float | None = None
     rides: tuple[Marked, ...] = ()
 
-    def marked(self, ride: RideFile) -> Marked:
+    def marked(self, ride: FitInput) -> Marked:
         try:
             return Marked(ride, tuple(self._find(ride)))
         except InputError as error:
             return Marked(ride, (), str(error))
 
-    def with_rides(self, rides: list[RideFile]) -> "Measurement":
+    def with_rides(self, rides: list[FitInput]) -> "Measurement":
         return replace(self, rides=(*self.rides, *map(self.marked, rides)))
 
     def with_marks(self, index: int, marked: Marked | None) -> "Measurement":
@@ -126,7 +126,7 @@ class Measurement:
                     return kind
         return None
 
-    def _find(self, ride: RideFile) -> list[Bout]:
+    def _find(self, ride: FitInput) -> list[Bout]:
         match self.kind:
             case "3mt":
                 return find_all_out(ride.trace)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from coach import library
+from coach.fitting.history import history_path
 from coach.formats.riders import load_rider
-from coach.guided.history import history_path
 from coach.library import StoredRider
 from policies.errors import InputError
 from policies.rider import Rider
@@ -15,7 +15,7 @@ from policies.rider import Rider
 class Profiles:
     def __init__(self) -> None:
         self.all: list[StoredRider] = []
-        # Why any file on the shelf could not be read.
+        # Why any file in the library could not be read.
         self.problems: list[str] = []
         self.current: StoredRider | None = None
         self._earlier: list[Rider] = []
@@ -25,7 +25,7 @@ class Profiles:
         return bool(self._earlier)
 
     def refresh(self, path: Path | None = None) -> None:
-        """Read the shelf again, and choose `path`, or else stay with the same rider, or take the first."""
+        """Read the library again, and choose `path`, or else stay with the same rider, or take the first."""
         self.all, self.problems = library.riders()
         before = self.current
         wanted = [one for one in self.all if one.path == (path or (before and before.path))]
@@ -37,7 +37,7 @@ class Profiles:
         self.refresh(library.add_rider(rider))
 
     def open(self, path: Path) -> None:
-        """A file from elsewhere is copied to the shelf, unless that rider is there already."""
+        """A file from elsewhere is copied to the library, unless that rider is there already."""
         rider = load_rider(path)
         self.refresh()
         if same := [one for one in self.all if one.rider == rider]:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from coach.units import Units, clock
-from coach.worth import Worth
 from policies.fitting.result import Fit
+from policies.marginal_gains import Worth
 
 _COLUMNS: dict[str, tuple[str, Callable[[dict[str, Any]], str]]] = {
     "file": ("File", lambda test: test["file"]),

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from assets import built_in_courses
+from coach.files.content import blaming
 from coach.formats.built_in import locate
-from coach.formats.content import blaming
+from coach.formats.detection import read_table
 from coach.formats.positions import along_m, clean_positions
 from coach.formats.rides import heights_from_grade, ride_from_table
 from coach.formats.table import Table, counted
-from coach.formats.tables import read_table
 from coach.ride import Ride
 from policies.arrays import Floats
 from policies.course import MAX_LENGTH_M, MIN_LENGTH_M, Course

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Literal
 
 from assets import built_in_courses, built_in_riders
+from coach.files.content import blaming
+from coach.files.text import decode
 from coach.formats.built_in import locate
-from coach.formats.content import blaming
+from coach.formats.detection import read_table
 from coach.formats.riders import looks_like_rider
-from coach.formats.tables import read_table
-from coach.formats.text import decode
 from policies.errors import InputError
 from policies.policy_signature import is_policy
 

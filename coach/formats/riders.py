@@ -13,9 +13,9 @@ import tomli_w
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from assets import built_in_riders
+from coach.files.content import blaming
+from coach.files.text import one_line, read_text
 from coach.formats.built_in import locate
-from coach.formats.content import blaming
-from coach.formats.text import one_line, read_text
 from coach.units import MILE_M, POUND_KG
 from policies.atomic import replacing
 from policies.bike import BIKE_PRESETS, Bike

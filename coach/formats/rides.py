@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from coach.formats.content import blaming
+from coach.files.content import blaming
+from coach.formats.detection import read_table
 from coach.formats.positions import clean_positions
 from coach.formats.sensors import clean_distance, clean_power, clean_ranges, clean_speed
 from coach.formats.table import Table, counted
-from coach.formats.tables import read_table
 from coach.formats.timeline import fill_gaps, in_time_order
 from coach.ride import Ride
 from policies.arrays import Floats

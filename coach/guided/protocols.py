@@ -5,7 +5,7 @@ from itertools import product
 from typing import Literal
 
 from hardware.load import Slope
-from policies.corners import GRAVITY_M_S2
+from policies.course import GRAVITY_M_S2
 from policies.fitting.all_out import TEST_S
 from policies.fitting.intervals import FIRST_EFFORT_S, cp4_w, recovery_powers_w
 from policies.rider import Rider

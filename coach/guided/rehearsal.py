@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable
 
 from coach.guided.cue import Cue
-from coach.live.playback import STEP_S, Playback
+from coach.riding.playback import STEP_S, Playback
 from hardware.reading import Reading
 from policies.rider import Rider
 from policies.w_prime import WPrimeBalance

@@ -11,11 +11,11 @@ from coach.guided.cue import Cue
 from coach.guided.guide import Guide
 from coach.guided.protocols import Protocol
 from coach.guided.rehearsal import Rehearsal
-from coach.live.lines import Heading
-from coach.live.recorder import Recorder, new_recording_path
-from coach.live.session import POLL_S, TICK_S
-from coach.live.sources import open_source, split_spec
 from coach.live.update import Phase
+from coach.recordings.format import Heading
+from coach.recordings.recorder import Recorder, new_recording_path
+from coach.riding.session import POLL_S, TICK_S
+from coach.riding.sources import open_source, split_spec
 from hardware.load import Released
 from hardware.reading import Reading
 from hardware.source import Source, Status

@@ -33,18 +33,18 @@ class Command(StrEnum):
 
 
 @dataclass(frozen=True)
-class Retuned:
+class CpAdjusted:
     """The policy for this many presses of harder (easier, if negative) comes into force."""
 
     steps: int
 
 
 @dataclass(frozen=True)
-class Told:
+class RecordedTarget:
     """The answer to the next decision, so that any later release replays what was shown."""
 
     target: Target
 
 
 # A reading with no values only moves the clock.
-Input = Reading | Command | Status | Ghost | Retuned | Told
+Input = Reading | Command | Status | Ghost | CpAdjusted | RecordedTarget

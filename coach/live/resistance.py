@@ -24,7 +24,7 @@ EASE_OFF_S = 2.0
 
 
 @dataclass
-class _Spin:
+class _CollapseDetector:
     """Cadence or wheel speed, against what has been usual. A sensor that only ever reads 0 is ignored."""
 
     floor: float
@@ -44,11 +44,11 @@ class Resistance:
         self._then_s: float | None = None
         # How much of the load is on, as it ramps up; and how much ERG dares to ask for.
         self._ramp = 0.0
-        self._dare = 1.0
+        self._erg_share = 1.0
         self._forget_spin()
 
     def _forget_spin(self) -> None:
-        self._cadence, self._wheel = _Spin(COLLAPSED_RPM), _Spin(COLLAPSED_M_S)
+        self._cadence, self._wheel = _CollapseDetector(COLLAPSED_RPM), _CollapseDetector(COLLAPSED_M_S)
 
     def load(self, ride: LiveRide) -> Load:
         now_s = ride.sensors.now_s or 0.0
@@ -66,7 +66,7 @@ class Resistance:
         held = ride.phase is Phase.RIDING and ride.target.mode in (Mode.CP, Mode.STEADY)
         if self._trainer == "erg" and held:
             return self._erg(ride, pedalling, dt_s)
-        self._dare = 1.0
+        self._erg_share = 1.0
         self._forget_spin()
         return _slope(ride, self._ramp)
 
@@ -75,16 +75,16 @@ class Resistance:
         legs = self._cadence.has_collapsed(sensors.fresh(sensors.cadence), dt_s)
         wheel = self._wheel.has_collapsed(sensors.fresh(sensors.speed), dt_s)
         if legs or wheel:
-            self._dare = max(self._dare - (1 - EASED_SHARE) * dt_s / EASE_OFF_S, EASED_SHARE)
+            self._erg_share = max(self._erg_share - (1 - EASED_SHARE) * dt_s / EASE_OFF_S, EASED_SHARE)
         else:
-            self._dare = min(self._dare + (1 - EASED_SHARE) * dt_s / (2 * RAMP_S), 1.0)
+            self._erg_share = min(self._erg_share + (1 - EASED_SHARE) * dt_s / (2 * RAMP_S), 1.0)
         if not pedalling:
             # Nobody can start again against the full load.
             self._ramp = max(self._ramp - dt_s / EASE_OFF_S, 0.0)
         # At a standstill the modelled maximum is 0, from which the rider could never move off.
         speed_m_s = max(ride.position.speed_m_s, WALK_M_S)
         most_w = ride.policy.physics.max_power_w(speed_m_s, ride.balance.w_prime_j)
-        return Erg(min(ride.target.power_w, most_w) * self._ramp * self._dare)
+        return Erg(min(ride.target.power_w, most_w) * self._ramp * self._erg_share)
 
 
 def _is_pedalling(ride: LiveRide) -> bool:

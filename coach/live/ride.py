@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 
+from coach.live.adjusted_policies import CP_STEP, EASIEST_STEPS, HARDEST_STEPS, AdjustedPolicies
 from coach.live.ghost import Ghost, plan_ghost
-from coach.live.inputs import Command, Input, Retuned, Told
-from coach.live.outlook import Outlook
+from coach.live.inputs import Command, CpAdjusted, Input, RecordedTarget
+from coach.live.next_change import NextChange
 from coach.live.position import Position, PositionRule
 from coach.live.sensors import HIDDEN_S, Sensors, Stamped, plausible
-from coach.live.tally import OVERDRAWN_SHARE, Coping, Tally, band_w, is_on_target
-from coach.live.tunings import CP_STEP, EASIEST_STEPS, HARDEST_STEPS, Tunings
+from coach.live.tally import OVERDRAWN_SHARE, CpAdvisor, Tally, band_w, is_on_target
 from coach.live.update import Phase, Summary, Update
 from hardware.reading import Reading
 from hardware.source import Status
@@ -36,7 +36,7 @@ class LiveRide:
     ) -> None:
         self.rule = rule
         self.exact_w_prime = exact_w_prime
-        self.tunings = Tunings(policy)
+        self.adjusted_policies = AdjustedPolicies(policy)
         # The one in force. Gaps are to the plan of the first.
         self.policy = policy
         self.phase = Phase.READY
@@ -52,40 +52,40 @@ class LiveRide:
         self._pacer = plan_ghost(policy.plan)
         self._ghost: Ghost | None = None
         self._tally = Tally()
-        self._coping = Coping()
+        self._cp_advisor = CpAdvisor()
         self._countdown_s = self._paused_at_s = 0.0
         self.rolling_down = False
         # The time since the start or the last pause: no reading reaches back beyond it.
         self._running_s = 0.0
         self._hold_end_m = float(policy.hold_edges_m[1])
-        self._told: Target | None = None
+        self._recorded_target: Target | None = None
         self._look_ahead()
 
     def snapshot(self) -> "LiveRide":
         """A ride of its own in the same state. It shares the policies, and so is small."""
         twin = copy.copy(self)
-        for part in ("sensors", "position", "balance", "_tally", "_coping"):
+        for part in ("sensors", "position", "balance", "_tally", "_cp_advisor"):
             setattr(twin, part, copy.copy(getattr(self, part)))
         return twin
 
-    def step(self, happening: Input) -> Update:
-        self.apply(happening)
+    def step(self, event: Input) -> Update:
+        self.apply(event)
         return self.update()
 
-    def apply(self, happening: Input) -> None:
-        match happening:
+    def apply(self, event: Input) -> None:
+        match event:
             case Reading():
-                self._read(plausible(happening))
+                self._read(plausible(event))
             case Command():
-                self._obey(happening)
+                self._obey(event)
             case Status():
-                self.status = happening
+                self.status = event
             case Ghost():
-                self._ghost = happening
-            case Retuned():
-                self._retune(happening.steps)
-            case Told():
-                self._told = happening.target
+                self._ghost = event
+            case CpAdjusted():
+                self._adjust_cp(event.steps)
+            case RecordedTarget():
+                self._recorded_target = event.target
 
     def _obey(self, command: Command) -> None:
         phase = self.phase
@@ -129,10 +129,10 @@ class LiveRide:
         self.phase, self._running_s, self.rolling_down = Phase.RIDING, 0.0, False
         self._decide()
 
-    def _retune(self, steps: int) -> None:
-        self.policy, self.steps = self.tunings.policy(steps), steps
+    def _adjust_cp(self, steps: int) -> None:
+        self.policy, self.steps = self.adjusted_policies.policy(steps), steps
         self.balance.reassess(self.policy.planned_rider)
-        self._coping = Coping(self._overdraft_share)
+        self._cp_advisor = CpAdvisor(self._overdraft_share)
         if self.phase is not Phase.FINISHED:
             self._decide()
 
@@ -178,7 +178,7 @@ class LiveRide:
             position.distance_m, self.phase = length_m, Phase.FINISHED
         elif position.distance_m >= self._hold_end_m:
             self._decide()
-        elif self.time_s - self._outlook.time_s >= LOOK_AGAIN_S:
+        elif self.time_s - self._next_change.time_s >= LOOK_AGAIN_S:
             self._look_ahead()
 
     def _move(self, reading: Reading, covered_s: float) -> None:
@@ -204,7 +204,7 @@ class LiveRide:
         self._tally.add(
             dt_s, power_w, on_target, sensors.fresh(sensors.cadence), sensors.fresh(sensors.heart_rate)
         )
-        self._coping.watch(dt_s, not on_target and smooth_w < self.target.power_w, self._overdraft_share)
+        self._cp_advisor.watch(dt_s, not on_target and smooth_w < self.target.power_w, self._overdraft_share)
 
     @property
     def _overdraft_share(self) -> float:
@@ -213,17 +213,17 @@ class LiveRide:
     def _decide(self) -> None:
         policy, position = self.policy, self.position
         previous = self.target if self.time_s > 0 else None
-        self.target = self._told or policy.decide(
+        self.target = self._recorded_target or policy.decide(
             position.distance_m, position.speed_m_s, self.balance.w_prime_j, previous
         )
-        self._told = None
+        self._recorded_target = None
         self.decisions += 1
         self._hold_end_m = float(policy.hold_edges_m[policy.hold_at(position.distance_m) + 1])
         self._look_ahead()
 
     def _look_ahead(self) -> None:
         position, w_prime_j = self.position, self.balance.w_prime_j
-        self._outlook = Outlook(
+        self._next_change = NextChange(
             self.policy, self.time_s, position.distance_m, position.speed_m_s, w_prime_j, self.target
         )
 
@@ -233,10 +233,10 @@ class LiveRide:
         stale, finished = sensors.stale, phase is Phase.FINISHED
         smooth_w = None if stale else sensors.smooth_power_w()
         finish_s = self._finish_s()
-        change = None if stale or finished else self._outlook.change_from(self.time_s, distance_m)
+        change = None if stale or finished else self._next_change.change_from(self.time_s, distance_m)
         ghost = self._ghost
         ghost_s = ghost.time_at(distance_m) if ghost and (finished or not stale) else None
-        offer = self._coping.offer if phase is Phase.RIDING and not stale else None
+        offer = self._cp_advisor.offer if phase is Phase.RIDING and not stale else None
         spent = offer and self.steps == (HARDEST_STEPS if offer.action == "harder" else EASIEST_STEPS)
         solving = self.wanted_steps != self.steps and not finished
         plan_w_prime_j = float(np.interp(distance_m, self._plan.distance_m, self._plan.w_prime_j))

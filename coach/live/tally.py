@@ -62,7 +62,7 @@ class Tally:
 
 
 @dataclass(slots=True)
-class Coping:
+class CpAdvisor:
     """It starts afresh with each change of CP. `overdraft` is in shares of W′."""
 
     overdraft: float = 0.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coach.efforts import word_runs
+from coach.planning.efforts import word_runs
 from policies.arrays import Floats
 from policies.course import EARTH_RADIUS_M
 from policies.road import Road

@@ -9,18 +9,18 @@ from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING
 
-from coach.planning.workbench import Brief
+from policies.problem import Problem
 
 if TYPE_CHECKING:
     from policies.policy import Policy
 
 
 def solve_brief(
-    brief: Brief | None, progress: Callable[[float], None], on_compiling: Callable[[], None]
+    brief: Problem | None, progress: Callable[[float], None], on_compiling: Callable[[], None]
 ) -> "Policy | None":
     """With no brief yet, it only gets the solver ready."""
     _import_solver()
-    from policies.compiled import on_compile
+    from policies.kernels.compiled import on_compile
     from policies.solve import solve
 
     with on_compile(on_compiling):

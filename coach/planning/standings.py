@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from coach.planning.figures import gain_s, mean_power_w
 from coach.planning.options import for_another_course
-from coach.team import Entry, solve_team
+from coach.planning.team import TeamPlan, solve_team
 from policies.course import Course
 from policies.rider import Rider
 from policies.settings import Settings
@@ -42,7 +42,7 @@ class Lineup:
     others: tuple[Path, ...]
     riders: tuple[Path, ...]
 
-    def entries(self, progress: Progress) -> Iterator[Entry]:
+    def entries(self, progress: Progress) -> Iterator[TeamPlan]:
         from coach.formats.courses import load_course
         from policies.solve import solve
 

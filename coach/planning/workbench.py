@@ -1,19 +1,20 @@
 """The state of the Plan page: a course, a rider, settings, what the sliders try, and two plans."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from coach import library
+from coach.files.preferences import Preferences
 from coach.library import StoredRider
 from coach.planning.options import for_another_course, settings_of, values_of
 from coach.planning.what_if import WIND, tried
-from coach.preferences import Preferences
 from coach.units import METRIC, Units
 from policies.course import Course
 from policies.errors import InputError
 from policies.fitting.result import value_of
+from policies.problem import Problem
 from policies.profile import clean_profile
 from policies.rider import Rider
 from policies.settings import Settings
@@ -23,19 +24,6 @@ if TYPE_CHECKING:
 
 # Two files of one road differ by about this much.
 _SAME_LENGTH_SHARE = 0.005
-
-
-@dataclass(frozen=True)
-class Brief:
-    """All that a plan is solved from. It is immutable, so a thread can be handed it."""
-
-    course: Course
-    rider: Rider
-    settings: Settings
-
-    @classmethod
-    def of(cls, policy: "Policy") -> "Brief":
-        return cls(policy.course, policy.rider, policy.settings)
 
 
 class Workbench:
@@ -56,15 +44,15 @@ class Workbench:
         self._pin_chosen = False
 
     @property
-    def brief(self) -> Brief | None:
+    def brief(self) -> Problem | None:
         if self.course is None or self.rider is None:
             return None
-        return Brief(self.course, tried(self.rider, self._tried), self.settings)
+        return Problem(self.course, tried(self.rider, self._tried), self.settings)
 
     @property
     def solved(self) -> bool:
         """The policy is for just what is set now."""
-        return self.policy is not None and Brief.of(self.policy) == self.brief
+        return self.policy is not None and Problem.of(self.policy) == self.brief
 
     @property
     def trying(self) -> bool:

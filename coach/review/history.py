@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from coach import library
-from coach.live.recording import list_recordings
+from coach.recordings.recording import list_recordings
 from coach.units import Units, clock
 
 
@@ -31,13 +31,13 @@ class PastRide:
 
 
 @dataclass(frozen=True)
-class Shelves:
+class LibraryChoices:
     rides: list[PastRide] = field(default_factory=list)
     plans: list[library.Entry] = field(default_factory=list)
     riders: list[library.StoredRider] = field(default_factory=list)
 
     @classmethod
-    def read(cls) -> "Shelves":
+    def read(cls) -> "LibraryChoices":
         return cls(past_rides(), library.entries("plans"), library.riders()[0])
 
 

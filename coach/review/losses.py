@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 from coach.live.ghost import plan_ghost
 from coach.live.tally import COASTING_W
 from coach.review.cutting import STANDING_M_S, running_total, time_at
-from coach.review.trace import Trace
+from coach.review.trace import DisplayTrace
 from policies.arrays import Floats
 from policies.policy import Policy
 
@@ -90,7 +90,7 @@ def segment_edges_m(policy: Policy, reached_m: float) -> Floats:
     return np.append(edges_m[edges_m < reached_m - 1], reached_m)
 
 
-def find_losses(policy: Policy, trace: Trace) -> Losses:
+def find_losses(policy: Policy, trace: DisplayTrace) -> Losses:
     edges_m = segment_edges_m(policy, float(trace.distance_m[-1]))
     time_s = time_at(trace.time_s, trace.distance_m, edges_m)
     time_s[[0, -1]] = 0, trace.time_s[-1]
@@ -163,7 +163,7 @@ def find_losses(policy: Policy, trace: Trace) -> Losses:
     )
 
 
-def _standing(trace: Trace) -> NDArray[np.bool_]:
+def _standing(trace: DisplayTrace) -> NDArray[np.bool_]:
     """By both speed and distance, since either can stick. Pushing off from the line is no stop."""
     still = np.append(False, np.diff(trace.distance_m) < STANDING_M_S * np.diff(trace.time_s))
     pushing_off = (trace.distance_m < 5) & (trace.power_w > COASTING_W)
@@ -183,7 +183,7 @@ class _Again:
     """The model's ride of each segment, from the rider's state and with the rider's power."""
 
     policy: Policy
-    trace: Trace
+    trace: DisplayTrace
     edges_m: Floats
     time_s: Floats
     speed_m_s: Floats

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from coach.formats.content import blaming
+from coach.files.content import blaming
 from coach.formats.rides import load_ride
-from coach.live.lines import is_recording
-from coach.live.recording import Recording, load_recording
 from coach.live.ride import LiveRide
+from coach.recordings.format import is_recording
+from coach.recordings.recording import Recording, load_recording
 from coach.review.locating import ELSEWHERE, locate
 from coach.review.own_route import Solver, guessed_rider, on_own_route
 from coach.review.part import UNMARKED, Marks, Part

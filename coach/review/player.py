@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from coach.live.inputs import Command, Input
-from coach.live.playback import ride_readings
 from coach.live.ride import LiveRide
 from coach.live.update import Update
 from coach.ride import Ride
+from coach.riding.playback import ride_readings
 from hardware.reading import Reading
 from hardware.source import Status
 
@@ -39,14 +39,14 @@ class Player:
         self._snapshots: list[LiveRide] = []
         # When each input arrived, from the first reading.
         self._due_s: list[float] = []
-        zero_s = next((happening.time_s for happening in inputs if isinstance(happening, Reading)), 0.0)
+        zero_s = next((event.time_s for event in inputs if isinstance(event, Reading)), 0.0)
         now_s = 0.0
-        for number, happening in enumerate(inputs):
+        for number, event in enumerate(inputs):
             if not number % SNAPSHOT_EVERY:
                 self._snapshots.append(live.snapshot())
-            live.apply(happening)
-            if isinstance(happening, Reading):
-                now_s = max(now_s, happening.time_s - zero_s)
+            live.apply(event)
+            if isinstance(event, Reading):
+                now_s = max(now_s, event.time_s - zero_s)
             self._due_s.append(now_s)
         self.race_s = live.time_s
         self.duration_s = self._due_s[-1]
@@ -62,8 +62,8 @@ class Player:
         kept = min(wanted // SNAPSHOT_EVERY, len(self._snapshots) - 1)
         if not kept * SNAPSHOT_EVERY <= self._applied <= wanted:
             self._live, self._applied = self._snapshots[kept].snapshot(), kept * SNAPSHOT_EVERY
-        for happening in self._inputs[self._applied : wanted]:
-            self._live.apply(happening)
+        for event in self._inputs[self._applied : wanted]:
+            self._live.apply(event)
         self._applied = wanted
         return self._live.update()
 
@@ -76,7 +76,7 @@ class Player:
     def updates(self) -> Iterator[Update]:
         """One for each reading, from first to last."""
         live = self._snapshots[0].snapshot()
-        for happening in self._inputs:
-            live.apply(happening)
-            if isinstance(happening, Reading):
+        for event in self._inputs:
+            live.apply(event)
+            if isinstance(event, Reading):
                 yield live.update()

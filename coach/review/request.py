@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from coach import library
+from coach.files.preferences import Preferences
 from coach.formats.courses import load_course
 from coach.formats.kinds import kind_of
 from coach.formats.riders import load_rider
-from coach.preferences import Preferences
 from coach.review.comparison import Comparison, compare_with
 from coach.review.opening import Against, RideFile
 from coach.review.own_route import Solver

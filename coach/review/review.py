@@ -12,7 +12,7 @@ from coach.review.losses import find_losses
 from coach.review.part import Part
 from coach.review.player import Player
 from coach.review.stretches import costliest
-from coach.review.trace import Trace, summary_of
+from coach.review.trace import DisplayTrace, summary_of
 from policies.policy import Policy
 
 
@@ -24,7 +24,7 @@ class Review:
         name: str,
         started: datetime | None,
         policy: Policy,
-        trace: Trace,
+        trace: DisplayTrace,
         make_player: Callable[[], Player],
         part: Part | None,
         notes: tuple[str, ...],

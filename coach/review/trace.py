@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coach.live.inputs import Input, Retuned
-from coach.live.lines import Shown
+from coach.live.adjusted_policies import CP_STEP
+from coach.live.inputs import CpAdjusted, Input
 from coach.live.ride import LiveRide
 from coach.live.sensors import SMOOTH_S, TOP_POWER_W
 from coach.live.tally import OVERDRAWN_SHARE, is_on_target
-from coach.live.tunings import CP_STEP
 from coach.live.update import Phase, Summary
+from coach.recordings.format import Shown
 from coach.review.cutting import running_total
 from hardware.reading import Reading
 from policies.arrays import Floats
@@ -24,7 +24,7 @@ _MODES = {mode.key: mode for mode in Mode}
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class DisplayTrace:
     """Power, target, mode and CP cover the time since the row before. Power is NaN in a dropout."""
 
     # The race clock, and the player's, which also runs through the countdown and pauses.
@@ -45,33 +45,33 @@ class Trace:
 def coached(policy: Policy, inputs: Iterable[Input]) -> Iterator[Shown | None]:
     """What a recording would hold for each input. Whole updates, with their forecasts, would be slow."""
     live = LiveRide(policy)
-    for happening in inputs:
-        live.apply(happening)
+    for event in inputs:
+        live.apply(event)
         position, target = live.position, live.target
         state = live.time_s, position.distance_m, position.speed_m_s, live.balance.w_prime_j
         shown = Shown(live.phase, *state, target.power_w, target.mode.key, live.sensors.stale)
-        yield shown if isinstance(happening, Reading) else None
+        yield shown if isinstance(event, Reading) else None
 
 
 def trace_of(
     policy: Policy, inputs: Iterable[Input], shown: Iterable[Shown | None], exact: bool = False
-) -> Trace:
+) -> DisplayTrace:
     """A recording does not hold the overdraft, so W′ is tracked again for it."""
     rider = policy.planned_rider
     balance, cp_w = WPrimeBalance(rider, exact), rider.cp_w
     rows: list[tuple[float, ...]] = []
     zero_s, before = None, None
     playing_s = paused_s = time_s = 0.0
-    for happening, now in zip(inputs, shown, strict=True):
-        if isinstance(happening, Retuned):
-            cp_w = rider.cp_w * (1 + CP_STEP * happening.steps)
+    for event, now in zip(inputs, shown, strict=True):
+        if isinstance(event, CpAdjusted):
+            cp_w = rider.cp_w * (1 + CP_STEP * event.steps)
             balance.reassess(rider.with_cp(cp_w))
-        if now is None or not isinstance(happening, Reading):
+        if now is None or not isinstance(event, Reading):
             continue
-        zero_s = happening.time_s if zero_s is None else zero_s
-        passed_s = max(happening.time_s - zero_s - playing_s, 0.0)
+        zero_s = event.time_s if zero_s is None else zero_s
+        passed_s = max(event.time_s - zero_s - playing_s, 0.0)
         playing_s += passed_s
-        power_w = happening.power_w
+        power_w = event.power_w
         if power_w is not None and not 0 <= power_w <= TOP_POWER_W:
             power_w = None
         told, before = before or now, now
@@ -101,7 +101,7 @@ def trace_of(
         rows.append((time_s, playing_s, paused_s, *state, power_w, told.target_w, _MODES[told.mode], cp_w))  # type: ignore[arg-type]
     if not rows or rows[-1][3] < 10:
         raise InputError("The ride stops within 10 m of the start. Choose another.")
-    trace = Trace(*np.array(rows, float).T.copy())
+    trace = DisplayTrace(*np.array(rows, float).T.copy())
     # The display shows no speed while its data is stale.
     known = ~np.isnan(trace.speed_m_s)
     trace.speed_m_s[:] = np.interp(trace.time_s, trace.time_s[known], trace.speed_m_s[known])
@@ -114,7 +114,7 @@ def trace_of(
     return trace
 
 
-def summary_of(trace: Trace, policy: Policy, planned_s: float) -> Summary:
+def summary_of(trace: DisplayTrace, policy: Policy, planned_s: float) -> Summary:
     time_s, full_j = trace.time_s, policy.rider.w_prime_j
     known = ~np.isnan(trace.power_w)
     work_j, known_s = running_total(time_s, trace.power_w), running_total(time_s, known)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from coach.display import draws_unseen, why_no_window
+from coach.desktop.display import draws_unseen, why_no_window
+from coach.desktop.signals import ending_on_signals
 from coach.live.setup import Setup
-from coach.signals import ending_on_signals
 from coach.ui.error_log import ErrorLog
 from coach.ui.ride.resume import offer_resume
 from coach.ui.shell import Shell

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths, Qt, QUrl
 from PySide6.QtWidgets import QDialog, QFileDialog, QTreeView, QWidget
 
-from coach.preferences import Preferences
+from coach.files.preferences import Preferences
 from coach.ui import theme
 from coach.ui.widgets import STRETCH, button, column, label, row
 

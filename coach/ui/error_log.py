@@ -11,7 +11,7 @@ from typing import ParamSpec
 
 from PySide6.QtCore import QObject, Signal
 
-from coach.logs import error_log_path, log_error
+from coach.files.logs import error_log_path, log_error
 from hardware.errors import DeviceError
 from policies.errors import InputError
 

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFrame
 
-from coach.efforts import word_runs
+from coach.planning.efforts import word_runs
 from coach.ui import theme
 from policies.arrays import Floats
 from policies.plan import Plan

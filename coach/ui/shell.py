@@ -11,9 +11,9 @@ from PySide6.QtCore import QByteArray, QEvent, Qt, QUrl, Signal
 from PySide6.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
-from coach.folders import data_folder
-from coach.preferences import Preferences
-from coach.shortcut import add_shortcut
+from coach.desktop.shortcut import add_shortcut
+from coach.files.folders import data_folder
+from coach.files.preferences import Preferences
 from coach.ui import theme
 from coach.ui.dialogs import choose_file
 from coach.ui.error_log import guarded

@@ -22,7 +22,7 @@ BUTTONS = {
 }
 
 
-class Kind(IntEnum):
+class MessageKind(IntEnum):
     """The others are unused, or the limits of an alarm that Derny turns off."""
 
     SPEED = 1
@@ -50,20 +50,20 @@ class Unit:
 def measurement(message: bytes) -> tuple[Quantity, float] | None:
     """None for a message of another kind, and for a sensor that is absent or in error."""
     kind, value = kind_and_value(message)
-    if kind == Kind.SPEED:
+    if kind == MessageKind.SPEED:
         return "speed_m_s", value / 50 * M_S_PER_MPH
-    if kind == Kind.POWER:
+    if kind == MessageKind.POWER:
         return "power_w", float(value)
-    if kind == Kind.HEART_RATE and value & 0xC00 != 0xC00 and not value & 0x200:
+    if kind == MessageKind.HEART_RATE and value & 0xC00 != 0xC00 and not value & 0x200:
         return "heart_rate_bpm", float(value & 0xFF)
-    if kind == Kind.CADENCE and value & 0x800:
+    if kind == MessageKind.CADENCE and value & 0x800:
         return "cadence_rpm", float(value & 0xFF)
     return None
 
 
 def describe_unit(values: dict[int, int]) -> Unit:
     """From the value of each kind of message."""
-    roll_down, status = values.get(Kind.ROLL_DOWN), values.get(Kind.STATUS)
+    roll_down, status = values.get(MessageKind.ROLL_DOWN), values.get(MessageKind.STATUS)
     return Unit(
         roll_down_lb=None if roll_down is None else (roll_down & 0x7FF) / 256,
         calibrated=_flag(roll_down, 0x800),
@@ -71,7 +71,7 @@ def describe_unit(values: dict[int, int]) -> Unit:
         heart_rate_sensor=_flag(status, 0x400),
         pro_model=_flag(status, 0x200),
         drag_factor=_flag(status, 0x100),
-        firmware=values.get(Kind.FIRMWARE),
+        firmware=values.get(MessageKind.FIRMWARE),
     )
 
 

@@ -11,7 +11,7 @@ LEAST_BOX_PX = 6
 LARGEST_BOX_PX = 4000
 
 
-class Kind(NamedTuple):
+class FieldKind(NamedTuple):
     title: str
     # The name of its value in a Reading.
     key: str
@@ -24,13 +24,15 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "power": Kind("Power", "power_w", {"W": 1}, ("w", "watts"), 0, 3000),
-    "speed": Kind(
+    "power": FieldKind("Power", "power_w", {"W": 1}, ("w", "watts"), 0, 3000),
+    "speed": FieldKind(
         "Speed", "speed_m_s", {"km/h": 1 / 3.6, "mph": MILE_M / 3600}, ("km/h", "kmh", "kph", "mph"), 0, 40
     ),
-    "distance": Kind("Distance", "distance_m", {"km": 1000, "mi": MILE_M, "m": 1}, ("km", "mi", "m"), 0, 2e6),
-    "cadence": Kind("Cadence", "cadence_rpm", {"rpm": 1}, ("rpm",), 0, 250),
-    "heart_rate": Kind("Heart rate", "heart_rate_bpm", {"bpm": 1}, ("bpm",), 25, 240),
+    "distance": FieldKind(
+        "Distance", "distance_m", {"km": 1000, "mi": MILE_M, "m": 1}, ("km", "mi", "m"), 0, 2e6
+    ),
+    "cadence": FieldKind("Cadence", "cadence_rpm", {"rpm": 1}, ("rpm",), 0, 250),
+    "heart_rate": FieldKind("Heart rate", "heart_rate_bpm", {"bpm": 1}, ("bpm",), 25, 240),
 }
 
 
@@ -45,7 +47,7 @@ class Field:
     landmark: Pixels | None = None
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> FieldKind:
         return KINDS[self.name]
 
     def value(self, text: str | None) -> float | None:

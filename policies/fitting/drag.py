@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from policies.arrays import Floats
-from policies.corners import GRAVITY_M_S2
+from policies.course import GRAVITY_M_S2
 from policies.errors import InputError
 from policies.fitting.result import Chart, Estimate, Fit, Series
 from policies.fitting.trace import Bout, bridged

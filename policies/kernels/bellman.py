@@ -5,9 +5,9 @@ With V_k(v, w) the least time to go from the start of stage k:
     V_k(v, w) = min over u of  t(v, w, u) + V_k+1(v′, w′)
 
 V is interpolated linearly in w, and in v²/2 between speeds, since time to go is nearly linear in energy.
-For a held power, t and v′ do not depend on w, so one rider of a bunch serves every w: the candidate is a
+For a held power, t and v′ do not depend on w, so one lane serves every w: the candidate is a
 blend of two rows of V_k+1, shifted along w, and barred below the w at which the power is within u_max.
-For `max` they do, so the rest of the bunch rides all out from a few levels of w, and is interpolated.
+For `max` they do, so the other lanes ride all out from a few levels of w, and are interpolated.
 
 A sheet of V is [speed, level], with its rows filled out to whole lanes, and a spare row before and after it:
 a shifted load may stray there, and what it finds is masked.
@@ -18,18 +18,18 @@ import math
 import numpy as np
 
 from policies.arrays import Bytes, Floats, Integers, Singles
-from policies.compiled import inlined, kernel
-from policies.kernels.bunch import NEVER_S, best_gear, cross, everyone
+from policies.kernels.compiled import inlined, kernel
+from policies.kernels.integrate import NEVER_S, best_gear, broadcast, cross
 from policies.kernels.lanes import LANES, Lanes, lane_numbers, load, store, take_pair, where
 from policies.kernels.laws import (
     DRAG,
     HEADWIND,
     SLOPE,
-    Body,
+    RiderParams,
     clip,
     power_in_gear_w,
     resistance_n,
-    spin,
+    speed_per_max_rpm,
     w_prime_rate_w,
 )
 
@@ -50,18 +50,18 @@ def speed_place(speeds: Singles, energy: Lanes) -> Lanes:
 
 
 @inlined
-def _need(body: Body, gears: Singles, speed: Lanes, power_w: Lanes) -> Lanes:
+def _need(rider: RiderParams, gears: Singles, speed: Lanes, power_w: Lanes) -> Lanes:
     """The share of W′ that a power needs at a speed. u_max is close to a line in w."""
-    spent, fresh = spin(body, speed, 0.0), spin(body, speed, body.w_prime_j)
-    spent_w = power_in_gear_w(body, best_gear(body, gears, spent), spent, 0.0)
-    fresh_w = power_in_gear_w(body, best_gear(body, gears, fresh), fresh, body.w_prime_j)
+    spent, fresh = speed_per_max_rpm(rider, speed, 0.0), speed_per_max_rpm(rider, speed, rider.w_prime_j)
+    spent_w = power_in_gear_w(rider, best_gear(rider, gears, spent), spent, 0.0)
+    fresh_w = power_in_gear_w(rider, best_gear(rider, gears, fresh), fresh, rider.w_prime_j)
     # Between two gears an empty tank gives a shade under CP, which must not bar CP.
     return max(0.995 * power_w - spent_w, 0.0) / max(fresh_w - spent_w, 1.0)
 
 
 @kernel
 def ride_stages(
-    body: Body,
+    rider: RiderParams,
     gears: Singles,
     cells: Singles,
     stage_cells: Integers,
@@ -76,28 +76,28 @@ def ride_stages(
     for control in range(LANES):
         powers_w[control] = held_w[control] if control < held else clipped_w
     asked_w = load(powers_w, 0)
-    start_j = body.w_prime_j * where(lane < held, 1.0, (lane - held) / (LANES - 1 - held))
+    start_j = rider.w_prime_j * where(lane < held, 1.0, (lane - held) / (LANES - 1 - held))
     for stage in range(len(moves)):
         first = stage_cells[stage]
         stretch = first, stage_cells[stage + 1] - 1, 0.0, 0.0
         for node in range(len(speeds)):
-            speed = everyone(speeds[node])
+            speed = broadcast(speeds[node])
             force_n = resistance_n(cells[first, SLOPE], cells[first, DRAG], cells[first, HEADWIND], speed)
-            target_w = where(asked_w == HOLD_SPEED_W, max(force_n * speed / body.efficiency, 0.0), asked_w)
+            target_w = where(asked_w == HOLD_SPEED_W, max(force_n * speed / rider.efficiency, 0.0), asked_w)
             energy, w, time_s, work_j, lowest = cross(
-                body, gears, cells, stretch, True, target_w, speed * speed / 2, start_j
+                rider, gears, cells, stretch, True, target_w, speed * speed / 2, start_j
             )
-            change = w_prime_rate_w(body, target_w, 0.0) * time_s / body.w_prime_j
+            change = w_prime_rate_w(rider, target_w, 0.0) * time_s / rider.w_prime_j
             spent = max(0 - change, 0.0)
-            need = _need(body, gears, math.sqrt(2 * energy), target_w) + spent
-            need = max(need, _need(body, gears, math.sqrt(2 * lowest), target_w) + spent / 2)
-            need = max(need, _need(body, gears, speed, target_w))
+            need = _need(rider, gears, math.sqrt(2 * energy), target_w) + spent
+            need = max(need, _need(rider, gears, math.sqrt(2 * lowest), target_w) + spent / 2)
+            need = max(need, _need(rider, gears, speed, target_w))
             fails = (time_s >= NEVER_S) | (work_j < 0.99 * target_w * time_s)
             at = (stage * len(speeds) + node) * MOVE_SIZE
             store(moves, at + POWER, where(lane < held, target_w, work_j / time_s))
             store(moves, at + TIME, time_s)
             store(moves, at + PLACE, speed_place(speeds, energy))
-            store(moves, at + SHARE, where(lane < held, change, w / body.w_prime_j))
+            store(moves, at + SHARE, where(lane < held, change, w / rider.w_prime_j))
             store(moves, at + NEED, where(fails, 2.0, need))
 
 
@@ -110,8 +110,8 @@ def _between(later: Singles, offsets: Lanes, over: Lanes, up: Lanes) -> Lanes:
 
 
 @kernel
-def back_up(
-    body: Body,
+def bellman_step(
+    rider: RiderParams,
     moves: Singles,
     held: int,
     switch_s: float,
@@ -152,7 +152,7 @@ def back_up(
                 lands = int(rows[places + start] + 0.5) * stride + int(rows[shares + start] * top)
                 total += where(load(later_choice, lands) == held, 0.0, switch_s)
             store(rows, score + start, total)
-            store(rows, chosen + start, everyone(held))
+            store(rows, chosen + start, broadcast(held))
 
         for control in range(held):
             need = move[NEED + control] * top
@@ -164,7 +164,7 @@ def back_up(
             row, near = slow * stride, (slow + (over > 0.5)) * stride
             full_s = later[slow, top] + over * (later[slow + 1, top] - later[slow, top])
             # Skiba's recovery is no shift: it shrinks what is missing by a factor.
-            kept = math.exp(-move[SHARE + control]) if body.fade_per_j > 0 and shift > 0 else 1.0
+            kept = math.exp(-move[SHARE + control]) if rider.fade_per_j > 0 and shift > 0 else 1.0
             for start in range(int(need) // LANES * LANES, stride, LANES):
                 level = lane_numbers() + start
                 if kept < 1:

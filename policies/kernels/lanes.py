@@ -1,4 +1,4 @@
-"""A numba type for 32 float32 numbers that move together, in whatever vector registers the machine has.
+"""A SIMD type for numba: 32 float32 lanes that move together, in whatever vector registers the machine has.
 
 Arithmetic, comparisons, `min`, `max`, `abs`, `math.sqrt` and `math.floor` work on lanes as on numbers, and a
 plain number stands for all 32. numba's own vectoriser gives up on the table look-ups that the solver is made

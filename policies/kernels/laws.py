@@ -13,7 +13,7 @@ import math
 from typing import NamedTuple
 
 from policies.arrays import Singles
-from policies.compiled import inlined, kernel
+from policies.kernels.compiled import inlined, kernel
 from policies.kernels.lanes import Lanes
 
 WALK_M_S = 0.5
@@ -23,7 +23,7 @@ GEAR_SLOTS = 1024
 LENGTH, SLOPE, DRAG, HEADWIND, LIMIT_IN, LIMIT_OUT = range(6)
 
 
-class Body(NamedTuple):
+class RiderParams(NamedTuple):
     """A rider on a bike, as float32. Skiba's recovery is the line a = 1, b = 0, fading as w nears W′."""
 
     cp_w: float
@@ -50,27 +50,27 @@ def clip(value: Lanes, low: Lanes, high: Lanes) -> Lanes:
 
 
 @inlined
-def w_prime_rate_w(body: Body, power_w: Lanes, w_prime_j: Lanes) -> Lanes:
-    line_w = max(body.cp_w - body.b_w - body.a * power_w, 0.0)
-    return min(body.cp_w - power_w, line_w * max(1 - body.fade_per_j * w_prime_j, 0.0))
+def w_prime_rate_w(rider: RiderParams, power_w: Lanes, w_prime_j: Lanes) -> Lanes:
+    line_w = max(rider.cp_w - rider.b_w - rider.a * power_w, 0.0)
+    return min(rider.cp_w - power_w, line_w * max(1 - rider.fade_per_j * w_prime_j, 0.0))
 
 
 @inlined
-def spin(body: Body, speed_m_s: Lanes, w_prime_j: Lanes) -> Lanes:
+def speed_per_max_rpm(rider: RiderParams, speed_m_s: Lanes, w_prime_j: Lanes) -> Lanes:
     """Speed over the highest cadence, which alone decides the best gear."""
-    return speed_m_s / (body.alpha_cadence_rpm_per_j * w_prime_j + body.fatigued_cadence_rpm)
+    return speed_m_s / (rider.alpha_cadence_rpm_per_j * w_prime_j + rider.fatigued_cadence_rpm)
 
 
 @inlined
-def gear_slot(body: Body, spin: Lanes) -> Lanes:
+def gear_slot(rider: RiderParams, ratio: Lanes) -> Lanes:
     """Where the table of gears holds the best one, as its cadence at 1 m/s."""
-    return clip(spin * body.gear_scale, 0.0, GEAR_SLOTS - 2.0)
+    return clip(ratio * rider.gear_scale, 0.0, GEAR_SLOTS - 2.0)
 
 
 @inlined
-def power_in_gear_w(body: Body, gear: Lanes, spin: Lanes, w_prime_j: Lanes) -> Lanes:
-    x = gear * spin
-    return max(4 * (body.alpha_per_s * w_prime_j + body.cp_w) * x * (1 - x), 0.0)
+def power_in_gear_w(rider: RiderParams, gear: Lanes, ratio: Lanes, w_prime_j: Lanes) -> Lanes:
+    x = gear * ratio
+    return max(4 * (rider.alpha_per_s * w_prime_j + rider.cp_w) * x * (1 - x), 0.0)
 
 
 @inlined
@@ -80,30 +80,32 @@ def resistance_n(slope_n: float, drag_kg_m: float, headwind_m_s: float, speed_m_
 
 
 @kernel
-def max_power_w(body: Body, gears: Singles, speed_m_s: float, w_prime_j: float) -> float:
+def max_power_w(rider: RiderParams, gears: Singles, speed_m_s: float, w_prime_j: float) -> float:
     """Taken at walking pace or more, or a rider at rest could never start."""
-    ratio = spin(body, max(speed_m_s, WALK_M_S), w_prime_j)
-    return power_in_gear_w(body, gears[int(gear_slot(body, ratio))], ratio, w_prime_j)
+    ratio = speed_per_max_rpm(rider, max(speed_m_s, WALK_M_S), w_prime_j)
+    return power_in_gear_w(rider, gears[int(gear_slot(rider, ratio))], ratio, w_prime_j)
 
 
 @kernel
-def w_prime_after_j(body: Body, w_prime_j: float, deciding_w: float, power_w: float, dt_s: float) -> float:
+def w_prime_after_j(
+    rider: RiderParams, w_prime_j: float, deciding_w: float, power_w: float, dt_s: float
+) -> float:
     """W′ after `dt_s` at `power_w`, not yet held within its bounds.
 
     `deciding_w` chooses between fatigue and recovery, and the share of the spare power that comes back.
     Where it equals `power_w`, this is the model's exact solution.
     """
-    spare_j = (body.cp_w - power_w) * dt_s
-    if deciding_w >= body.cp_w:
+    spare_j = (rider.cp_w - power_w) * dt_s
+    if deciding_w >= rider.cp_w:
         return w_prime_j + spare_j
-    if body.fade_per_j > 0:
-        return body.w_prime_j - (body.w_prime_j - w_prime_j) * math.exp(-spare_j * body.fade_per_j)
-    return w_prime_j + spare_j * w_prime_rate_w(body, deciding_w, w_prime_j) / (body.cp_w - deciding_w)
+    if rider.fade_per_j > 0:
+        return rider.w_prime_j - (rider.w_prime_j - w_prime_j) * math.exp(-spare_j * rider.fade_per_j)
+    return w_prime_j + spare_j * w_prime_rate_w(rider, deciding_w, w_prime_j) / (rider.cp_w - deciding_w)
 
 
 @kernel
 def roll(
-    body: Body,
+    rider: RiderParams,
     cells: Singles,
     cell: int,
     into_m: float,
@@ -117,12 +119,12 @@ def roll(
     Each step solves the energy balance for its mean speed, so it holds from rest.
     """
     steps = max(1, math.ceil(dt_s / 0.05))
-    kick = dt_s / steps * body.per_kg
+    kick = dt_s / steps * rider.per_kg
     covered_m = 0.0
     for _ in range(steps):
         force_n = resistance_n(cells[cell, SLOPE], cells[cell, DRAG], cells[cell, HEADWIND], speed_m_s)
         coasting_m_s = speed_m_s - force_n * kick / 2
-        mean_m_s = (coasting_m_s + math.sqrt(coasting_m_s**2 + 2 * body.efficiency * power_w * kick)) / 2
+        mean_m_s = (coasting_m_s + math.sqrt(coasting_m_s**2 + 2 * rider.efficiency * power_w * kick)) / 2
         share = min(1.0, (into_m + mean_m_s * dt_s / steps) / cells[cell, LENGTH])
         limit = cells[cell, LIMIT_IN] + share * (cells[cell, LIMIT_OUT] - cells[cell, LIMIT_IN])
         after_m_s = clip(2 * mean_m_s - speed_m_s, WALK_M_S if walks else 0.0, math.sqrt(2 * limit))

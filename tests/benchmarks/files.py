@@ -19,10 +19,10 @@ import psutil
 from coach.cli.output import print_table
 from coach.formats.readers.fit_messages import checksum
 from coach.formats.rides import load_ride
-from coach.live.demo import demo_policy
 from coach.live.inputs import Command
-from coach.live.session import Session
 from coach.live.setup import Setup
+from coach.riding.demo import demo_policy
+from coach.riding.session import Session
 from policies.settings import Settings
 from policies.solve import solve
 from tests.coach.formats.samples import FIT_START_S, course_3d, fit_messages, gpx, point, ride_files, track

@@ -12,11 +12,11 @@ import numpy as np
 import psutil
 
 from coach.cli.output import print_table
-from coach.live.demo import demo_policy
 from coach.live.ghost import plan_ghost
 from coach.live.inputs import Command
-from coach.live.session import Session
 from coach.live.setup import Setup
+from coach.riding.demo import demo_policy
+from coach.riding.session import Session
 from policies.settings import Settings
 from policies.solve import solve
 

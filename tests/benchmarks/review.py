@@ -9,12 +9,12 @@ import numpy as np
 
 from coach.cli.output import print_table
 from coach.exports.rides import export_ride
-from coach.live.demo import demo_policy
 from coach.live.inputs import Command
-from coach.live.recording import load_recording
-from coach.live.session import Session
 from coach.live.setup import Setup
+from coach.recordings.recording import load_recording
 from coach.review.opening import RideFile
+from coach.riding.demo import demo_policy
+from coach.riding.session import Session
 from policies.settings import Settings
 from policies.solve import solve
 

@@ -14,8 +14,8 @@ from pathlib import Path
 import psutil
 
 from coach.cli.output import print_table
-from coach.display import has_display
-from coach.live.demo import demo_policy
+from coach.desktop.display import has_display
+from coach.riding.demo import demo_policy
 from policies.policy_file import save_policy
 from tests.emulators.computrainer import EmulatedCompuTrainer
 

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coach import library
-from coach.folders import shelf
+from coach.files.folders import data_subfolder
+from coach.files.names import safe_stem
 from coach.units import Units
 from policies.errors import InputError
 from policies.rider import assumed_rider
@@ -19,7 +20,7 @@ ANA = assumed_rider("Ana", 60, 250, 16_000)
     st.text(max_size=400) | st.sampled_from(["../../x", "CON", "nul", "a:b", "=1+1", "-rf", ".", "字" * 300])
 )
 def test_any_name_makes_one_plain_file_name(name):
-    stem = library.safe_stem(name)
+    stem = safe_stem(name)
     assert 0 < len(stem.encode()) < 200
     assert not set(stem) & set('<>:"/\\|?*.=\0\n')
     assert stem[0] not in "- " and not PureWindowsPath(f"{stem}.toml").is_reserved()
@@ -27,13 +28,13 @@ def test_any_name_makes_one_plain_file_name(name):
 
 @pytest.mark.parametrize("name", ["Zoë Müller", "山田 太郎", "Мария", "प्रिया"])
 def test_other_scripts_are_kept(name):
-    assert library.safe_stem(name) == name
+    assert safe_stem(name) == name
 
 
 def test_riders_keep_their_names_and_never_overwrite_each_other():
     names = ["../<b>Ana</b>", "=Ana", "Ana", "Ana"]
     paths = {library.add_rider(replace(ANA, name=name)) for name in names}
-    assert {path.parent for path in paths} == {shelf("riders")}
+    assert {path.parent for path in paths} == {data_subfolder("riders")}
     stored, problems = library.riders(built_in=False)
     assert [one.rider.name for one in stored] == names and not problems
 
@@ -42,12 +43,14 @@ def test_a_built_in_rider_is_copied_and_never_replaced():
     built_in = library.riders()[0][0]
     before = built_in.path.read_bytes()
     path = library.add_rider(built_in.rider.with_cp(300), built_in.path)
-    assert built_in.built_in and path.parent == shelf("riders") and built_in.path.read_bytes() == before
+    assert (
+        built_in.built_in and path.parent == data_subfolder("riders") and built_in.path.read_bytes() == before
+    )
 
 
 def test_a_damaged_rider_is_reported_and_hides_no_other():
     library.add_rider(ANA)
-    (shelf("riders") / "bad.toml").write_text("mass_kg = 70")
+    (data_subfolder("riders") / "bad.toml").write_text("mass_kg = 70")
     stored, problems = library.riders(built_in=False)
     assert [one.rider for one in stored] == [ANA]
     assert "bad.toml" in problems[0]
@@ -57,7 +60,7 @@ def test_a_file_is_shelved_once_and_a_namesake_beside_it(tmp_path):
     source = tmp_path / "hill.gpx.gz"
     source.write_bytes(b"one")
     first = library.add_file("courses", source)
-    assert library.add_file("courses", source) == first == shelf("courses") / "hill.gpx.gz"
+    assert library.add_file("courses", source) == first == data_subfolder("courses") / "hill.gpx.gz"
     os.utime(first, (1e9, 1e9))
     source.write_bytes(b"other")
     second = library.add_file("courses", source)

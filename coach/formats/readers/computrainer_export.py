@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 
-from coach.formats.content import cut_off
+from coach.files.content import cut_off
 from coach.formats.readers.numbers import numbers
 from coach.formats.table import Table
 from coach.units import MILE_M

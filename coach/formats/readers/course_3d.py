@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from coach.formats.content import cut_off
-from coach.formats.limits import require_points
+from coach.files.content import cut_off
+from coach.files.limits import require_points
 from coach.formats.readers.xml_points import Dialect
 from coach.formats.table import Table, legs_as_columns
 from policies.errors import InputError

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from coach.formats.content import cut_off
+from coach.files.content import cut_off
+from coach.files.text import one_line
 from coach.formats.readers.numbers import number
 from coach.formats.table import Table, legs_as_columns
-from coach.formats.text import one_line
 from coach.units import MILE_M
 from policies.errors import InputError
 

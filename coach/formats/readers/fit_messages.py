@@ -13,8 +13,8 @@ from functools import cache
 
 import numpy as np
 
-from coach.formats.content import cut_off
-from coach.formats.limits import MAX_POINTS, require_points
+from coach.files.content import cut_off
+from coach.files.limits import MAX_POINTS, require_points
 from policies.arrays import Floats
 from policies.errors import InputError
 

@@ -103,7 +103,7 @@ _REMARKS = re.compile(
 
 
 @dataclass(frozen=True)
-class Heading:
+class ColumnHeading:
     key: str
     # A key of UNITS[key]; "" if none is given; and anything else if it is unknown.
     unit: str
@@ -116,28 +116,28 @@ def unit_in(text: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def read_heading(text: str) -> Heading | None:
+def read_heading(text: str) -> ColumnHeading | None:
     words = _words(_SENSOR.sub("", text))
     if words[1:] and words[0] in _PREFIXES:
         text, words = text.strip()[len(words[0]) :], words[1:]
     if text.strip(" ()[]").lower() == "m/s":
-        return Heading("speed_m_s", "mps", 50)
+        return ColumnHeading("speed_m_s", "mps", 50)
     if (whole := "".join(words)) in _BY_UNIT:
-        return Heading(_BY_UNIT[whole], whole, 50)
+        return ColumnHeading(_BY_UNIT[whole], whole, 50)
     for split in range(len(words), 0, -1):
         if (name := "".join(words[:split])) in _BY_NAME:
             key, rank = _BY_NAME[name]
             rest = "".join(words[split:])
             unit = rest if rest in UNITS[key] else _REMARKS.sub("", rest)
             if not unit or unit in UNITS[key]:
-                return Heading(key, unit, rank)
+                return ColumnHeading(key, unit, rank)
             # `Distance (furlongs)` has an unknown unit, but `Power balance` is another quantity.
             if _words(re.split(r"[(\[]", text)[0]) == words[:split]:
-                return Heading(key, "" if key in ("time_s", "date") else unit, 100)
+                return ColumnHeading(key, "" if key in ("time_s", "date") else unit, 100)
     # Run together, as in DISTANCEKM.
     for name, (key, rank) in _BY_NAME.items():
         if len(name) > 3 and whole.startswith(name) and whole.removeprefix(name) in UNITS[key]:
-            return Heading(key, whole.removeprefix(name), rank)
+            return ColumnHeading(key, whole.removeprefix(name), rank)
     return None
 
 

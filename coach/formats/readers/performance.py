@@ -5,8 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
-from coach.formats.content import cut_off
-from coach.formats.limits import require_points
+from coach.files.content import cut_off
+from coach.files.limits import require_points
 from coach.formats.table import Table
 from coach.units import MILE_M
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from coach.formats.table import Table
-from coach.live.recording import parse_recording
+from coach.recordings.recording import parse_recording
 
 
 def read_recording(text: str, path: Path) -> Table:

@@ -9,12 +9,12 @@ from io import StringIO
 from itertools import chain, islice
 from operator import itemgetter
 
-from coach.formats.content import cut_off
-from coach.formats.limits import MAX_LINE, require_line
-from coach.formats.readers.headings import UNITS, Heading, read_heading, unit_in
+from coach.files.content import cut_off
+from coach.files.limits import MAX_LINE, require_line
+from coach.files.text import one_line
+from coach.formats.readers.headings import UNITS, ColumnHeading, read_heading, unit_in
 from coach.formats.readers.numbers import MISSING, number
 from coach.formats.table import counted
-from coach.formats.text import one_line
 from policies.errors import InputError
 
 # A comma comes late, since it may be a decimal mark; None is any run of spaces.
@@ -36,7 +36,7 @@ UNKNOWN = (
 @dataclass
 class Column:
     title: str
-    heading: Heading | None
+    heading: ColumnHeading | None
     cells: list[str] = field(default_factory=list)
 
 

@@ -7,14 +7,14 @@ from itertools import groupby
 
 import numpy as np
 
+from coach.files.text import one_line
 from coach.formats.readers.fit import FIT_EPOCH
-from coach.formats.readers.headings import UNITS, Heading, unit_in
+from coach.formats.readers.headings import UNITS, ColumnHeading, unit_in
 from coach.formats.readers.inference import infer_units, span, tell_legs_from_totals
 from coach.formats.readers.numbers import MISSING, decimal_mark, number, plain, plain_numbers
 from coach.formats.readers.sheet import Column, Sheet, read_sheet
 from coach.formats.readers.times import DAY_S, UNIX_EPOCH, read_times
 from coach.formats.table import Table, legs_as_columns
-from coach.formats.text import one_line
 from policies.arrays import Floats
 from policies.errors import InputError
 
@@ -188,7 +188,7 @@ def _times(column: Column, date: Column | None, sheet: Sheet) -> tuple[Floats, d
     if column.heading.key == "date" and not column.cells[0].replace(".", "", 1).isdigit():
         return np.full(len(sheet.lines), np.nan), None
 
-    column.heading = Heading("time_s", column.heading.unit, 0)
+    column.heading = ColumnHeading("time_s", column.heading.unit, 0)
     values, unit = _in_si(column, sheet)
     known = values[~np.isnan(values)]
     steps = np.diff(known)
@@ -222,7 +222,7 @@ def _require_seconds(time_s: Floats, title: str) -> None:
 def _name_bare_columns(sheet: Sheet) -> None:
     """Without headings only coordinates can be recognised: they barely change from row to row."""
     for column in sheet.columns:
-        column.heading = Heading("latitude_deg", "", 0)
+        column.heading = ColumnHeading("latitude_deg", "", 0)
     values = [_in_si(column, sheet)[0] for column in sheet.columns[:3]]
     reach = [np.max(np.nan_to_num(abs(column))) for column in values[:2]]
     if len(sheet.columns) > 3 or max(reach) > 180 or min(reach) > 90 or max(map(span, values[:2])) > 5:
@@ -237,4 +237,4 @@ def _name_bare_columns(sheet: Sheet) -> None:
         )
     keys = ["latitude_deg", "longitude_deg"][:: 1 if reach[1] > 90 else -1]
     for column, key in zip(sheet.columns, [*keys, "elevation_m"], strict=False):
-        column.heading = Heading(key, "", 0)
+        column.heading = ColumnHeading(key, "", 0)

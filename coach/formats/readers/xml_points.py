@@ -8,8 +8,8 @@ from datetime import datetime
 from functools import lru_cache
 from xml.parsers import expat
 
-from coach.formats.content import cut_off
-from coach.formats.limits import MAX_POINTS, NO_POINTS, require_points
+from coach.files.content import cut_off
+from coach.files.limits import MAX_POINTS, NO_POINTS, require_points
 from coach.formats.readers.numbers import numbers
 from coach.formats.readers.times import read_times
 from policies.arrays import Floats

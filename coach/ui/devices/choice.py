@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from coach.files.preferences import Preferences
 from coach.live.setup import TrainerMode
-from coach.live.sources import KINDS
-from coach.preferences import Preferences
+from coach.riding.sources import KINDS
 
 
 class Choice:

@@ -6,10 +6,10 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
-from coach.folders import shelf
+from coach.files.folders import data_subfolder
+from coach.files.preferences import Preferences
 from coach.live.setup import TrainerMode
-from coach.live.sources import KINDS
-from coach.preferences import Preferences
+from coach.riding.sources import KINDS
 from coach.ui.devices.choice import Choice
 from coach.ui.devices.finder import Finder
 from coach.ui.devices.roll_down_dialog import RollDownDialog
@@ -164,8 +164,8 @@ class SourcePicker(QWidget):
         title = "Choose a ride to play" if kind == "file" else "Choose a screen layout"
         filters = "" if kind == "file" else "Screen layouts (*.toml)"
         dialog = choose_file(self, title, lambda path: self._set_detail(kind, path), filters)
-        if kind == "screen" and shelf("layouts").is_dir():
-            dialog.setDirectory(str(shelf("layouts")))
+        if kind == "screen" and data_subfolder("layouts").is_dir():
+            dialog.setDirectory(str(data_subfolder("layouts")))
 
     def _set_up_screen(self) -> None:
         from coach.ui.screen.setup import ScreenSetup

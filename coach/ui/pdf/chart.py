@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
-from coach.efforts import word_runs
+from coach.planning.efforts import word_runs
 from coach.ui import theme
 from coach.ui.pdf.page import GREY, INK, WIDTH_MM, Page, stroke
 from coach.units import round_step

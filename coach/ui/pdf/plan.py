@@ -7,9 +7,9 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 
 from coach.exports.steps import cost_note, merged, step_words
+from coach.files.preferences import Preferences
 from coach.planning.figures import ascent_m, headline, split_table
 from coach.planning.options import departures
-from coach.preferences import Preferences
 from coach.ui import theme
 from coach.ui.pdf.chart import Chart
 from coach.ui.pdf.page import GREY, HEIGHT_MM, INK, WIDTH_MM, Page, Paper, pdf_page, stroke

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from coach import library
 from coach.exports.plans import PLAN_FORMATS, export_plan
+from coach.files.names import safe_stem
 from coach.ui.dialogs import choose_save_path
 from coach.ui.plan.planner import Planner
 from coach.ui.plan.steps_dialog import StepsDialog
@@ -24,7 +25,7 @@ _ONTO_A_HEAD_UNIT = "For a Garmin, copy it to the head unit's Garmin/NewFiles fo
 
 def file_name(policy: "Policy", kind: str) -> str:
     suffix = ".h5" if kind == POLICY else PLAN_FORMATS[kind].suffix
-    return library.safe_stem(library.policy_title(policy)) + suffix
+    return safe_stem(library.policy_title(policy)) + suffix
 
 
 class ExportMenu(QMenu):

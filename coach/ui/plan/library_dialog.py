@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
 from coach import library
-from coach.folders import Shelf
-from coach.planning.shelves import Item, items
+from coach.files.folders import Subfolder
+from coach.planning.library_items import Item, items
 from coach.ui import theme
 from coach.ui.dialogs import confirm
 from coach.ui.plan.planner import Planner
@@ -13,8 +13,8 @@ from coach.ui.tasks import Task
 from coach.ui.widgets import STRETCH, Segmented, Table, button, column, label, row
 from policies.errors import InputError
 
-# Each shelf, and what it says when it is empty.
-_SHELVES: dict[Shelf, str] = {
+# Each subfolder, and what it says when it is empty.
+_SUBFOLDERS: dict[Subfolder, str] = {
     "plans": "No plans yet. “Save” on the Plan page keeps one here.",
     "courses": "No courses yet. Each one that you open is kept here.",
     "riders": "No riders yet. Make one from the rider's menu on the Plan page.",
@@ -33,7 +33,7 @@ class LibraryDialog(QDialog):
         self._planner, self._pinning = planner, pinning
         self._items: list[Item] = []
         self._listing = Task(self)
-        self.shelves = Segmented("Shelf", [shelf.capitalize() for shelf in _SHELVES])
+        self.subfolders = Segmented("Kind of file", [subfolder.capitalize() for subfolder in _SUBFOLDERS])
         self.table = Table("Saved files", ["Name", "", "Saved"], text_columns=2)
         self.table.horizontalHeader().setMaximumSectionSize(380)
         self.note = label(role="muted", wrap=True)
@@ -41,11 +41,11 @@ class LibraryDialog(QDialog):
         self.second = button("", self._use_otherwise)
         self.use = button("Compare" if pinning else "Open", self._use, "primary")
         self.use.setDefault(True)
-        title = row(label("Compare with" if pinning else "Library", "title"), STRETCH, self.shelves)
+        title = row(label("Compare with" if pinning else "Library", "title"), STRETCH, self.subfolders)
         buttons = row(self.delete, STRETCH, button("Close", self.reject), self.second, self.use)
         self.setLayout(column(title, self.table, self.note, buttons, margin=theme.MARGIN))
-        self.shelves.setVisible(not pinning)
-        self.shelves.changed.connect(self._list)
+        self.subfolders.setVisible(not pinning)
+        self.subfolders.changed.connect(self._list)
         self.table.itemSelectionChanged.connect(self._show_choice)
         self.table.doubleClicked.connect(self._use)
         self._listing.failed.connect(self.note.setText)
@@ -53,8 +53,8 @@ class LibraryDialog(QDialog):
         self._list()
 
     @property
-    def _shelf(self) -> Shelf:
-        return list(_SHELVES)[self.shelves.current()]
+    def _subfolder(self) -> Subfolder:
+        return list(_SUBFOLDERS)[self.subfolders.current()]
 
     @property
     def _chosen(self) -> Item | None:
@@ -62,10 +62,10 @@ class LibraryDialog(QDialog):
         return self._items[rows[0].row()] if rows else None
 
     def _list(self) -> None:
-        shelf, units = self._shelf, self._planner.units
+        subfolder, units = self._subfolder, self._planner.units
         self._show_items([])
         self.note.setText("Reading…")
-        self._listing.run(lambda: items(shelf, units, self._listing.progress), self._show_items)
+        self._listing.run(lambda: items(subfolder, units, self._listing.progress), self._show_items)
 
     def _show_items(self, found: list[Item]) -> None:
         self.table.clearSelection()
@@ -78,10 +78,10 @@ class LibraryDialog(QDialog):
 
     def _show_choice(self) -> None:
         chosen = self._chosen
-        self.note.setText(chosen.note if chosen else "" if self._items else _SHELVES[self._shelf])
-        self.second.setText(_SECOND_USES.get(self._shelf, ""))
-        comparable = self._shelf != "plans" or self._planner.bench.policy is not None
-        self.second.setVisible(self._shelf in _SECOND_USES and comparable and not self._pinning)
+        self.note.setText(chosen.note if chosen else "" if self._items else _SUBFOLDERS[self._subfolder])
+        self.second.setText(_SECOND_USES.get(self._subfolder, ""))
+        comparable = self._subfolder != "plans" or self._planner.bench.policy is not None
+        self.second.setVisible(self._subfolder in _SECOND_USES and comparable and not self._pinning)
         for action in (self.delete, self.second, self.use):
             action.setEnabled(chosen is not None)
 
@@ -95,7 +95,7 @@ class LibraryDialog(QDialog):
         }
         if chosen := self._chosen:
             self.accept()
-            uses[self._shelf](chosen.path)
+            uses[self._subfolder](chosen.path)
 
     def _use_otherwise(self) -> None:
         planner = self._planner
@@ -106,7 +106,7 @@ class LibraryDialog(QDialog):
         }
         if chosen := self._chosen:
             self.accept()
-            uses[self._shelf](chosen.path)
+            uses[self._subfolder](chosen.path)
 
     def _confirm_delete(self) -> None:
         if chosen := self._chosen:

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
+from coach.files.text import one_line
 from coach.fitting.values import new_rider
-from coach.formats.text import one_line
 from coach.ui import theme
 from coach.ui.widgets import STRETCH, Segmented, button, column, label, row
 from coach.units import METRIC, Units

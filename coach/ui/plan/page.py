@@ -124,7 +124,9 @@ class PlanPage(QWidget):
         elif stage is self.waiting:
             self._show_wait()
         elif stage is self.empty:
-            self.library.setVisible(any(library.entries(shelf) for shelf in ("plans", "courses", "rides")))
+            self.library.setVisible(
+                any(library.entries(subfolder) for subfolder in ("plans", "courses", "rides"))
+            )
         if stage is not self.stage:
             self._stack.setCurrentWidget(stage)
             if self.isVisible():

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap, QResizeEvent
 
-from coach.efforts import Effort, describe
+from coach.planning.efforts import Effort, describe
 from coach.ui import theme
 from coach.ui.error_log import guarded
 from coach.ui.plan.charts import Charts, reading_at

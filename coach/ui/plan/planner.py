@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from coach import library
-from coach.efforts import efforts
 from coach.library import RiderChange, StoredRider
+from coach.planning.efforts import efforts
 from coach.planning.solver import solve_brief
-from coach.planning.workbench import Brief, Workbench, recalled, remembered, resmoothed, shelved_course
+from coach.planning.workbench import Workbench, recalled, remembered, resmoothed, shelved_course
 from coach.ui.tasks import Task
 from coach.units import Units
 from policies.course import Course
 from policies.errors import InputError
+from policies.problem import Problem
 from policies.rider import Rider
 from policies.settings import Settings
 
@@ -233,7 +234,7 @@ class Planner(QObject):
             self.solving.run(lambda: self._solved(brief), lambda new: self._accept(new, sliding))
         self.changed.emit()
 
-    def _solved(self, brief: Brief | None) -> "Policy | None":
+    def _solved(self, brief: Problem | None) -> "Policy | None":
         policy = solve_brief(brief, self.solving.progress, self._compiling.emit)
         if policy:
             self.efforts_of(policy)

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QComboBox
 
-from coach.planning.workbench import Brief
 from coach.ui import theme
 from coach.ui.plan.planner import Planner
 from coach.ui.plan.view import StudyView
 from coach.ui.widgets import STRETCH, Table, column, label, panel, row, scrolled
 from coach.units import clock, gap
+from policies.problem import Problem
 
 if TYPE_CHECKING:
     from policies.policy import Policy
@@ -61,7 +61,7 @@ class SensitivityView(StudyView):
 
             return sensitivity(policy, others, self.study.progress)
 
-        question = Brief.of(policy), others
+        question = Problem.of(policy), others
         self.study.ask(question, work, lambda result: self._show_result(result, bool(others)))
         self.table.setEnabled(self.study.answers(question))
 

@@ -12,7 +12,7 @@ from coach.ui.error_log import guarded
 from coach.ui.plan.planner import Planner
 from coach.ui.plan.study import Study
 from coach.ui.widgets import STRETCH, Card, button, column, label, row, set_tip
-from coach.worth import Gains, marginal_gains
+from policies.marginal_gains import Gains, marginal_gains
 
 
 class DialRow(QWidget):

@@ -8,6 +8,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from coach import library
+from coach.files.names import unused_path
 from coach.planning.figures import seconds
 from coach.planning.standings import Lineup, Standing
 from coach.ui import theme
@@ -147,7 +148,7 @@ class TeamView(StudyView):
     def _export_all(self, kind: str) -> None:
         def into(folder: Path) -> None:
             self._for_each(
-                lambda policy: export(policy, library.unused_path(folder / file_name(policy, kind)), kind),
+                lambda policy: export(policy, unused_path(folder / file_name(policy, kind)), kind),
                 f"in {folder}",
             )
 

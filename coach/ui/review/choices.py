@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from coach.review.history import Shelves
+from coach.review.history import LibraryChoices
 from coach.review.part import Marks
 from coach.ui.dialogs import choose_file
 from coach.ui.widgets import label, row, set_tip
@@ -43,11 +43,11 @@ class Choices(QWidget):
         layout.setStretchFactor(self.other, 1)
         self.setLayout(layout)
 
-    def show_plans(self, shelves: Shelves, has_plan: bool, chosen: Path | str | None) -> None:
+    def show_plans(self, stored: LibraryChoices, has_plan: bool, chosen: Path | str | None) -> None:
         """`chosen` is a file, or the name of a plan that has none."""
-        entries = [(f"Plan: {entry.name}", entry.path) for entry in shelves.plans]
+        entries = [(f"Plan: {entry.name}", entry.path) for entry in stored.plans]
         route = "this course" if has_plan else "the ride's own route"
-        entries += [(f"{stored.rider.name}, on {route}", stored.path) for stored in shelves.riders]
+        entries += [(f"{one.rider.name}, on {route}", one.path) for one in stored.riders]
         _fill(
             self.plan,
             "The plan that was ridden" if has_plan else "A rider guessed from the ride",
@@ -56,8 +56,8 @@ class Choices(QWidget):
             "A course, policy or rider file…",
         )
 
-    def show_others(self, shelves: Shelves, ride: Path, chosen: Path | None) -> None:
-        entries = [(f"{past.name}, {past.date}", past.path) for past in shelves.rides if past.path != ride]
+    def show_others(self, stored: LibraryChoices, ride: Path, chosen: Path | None) -> None:
+        entries = [(f"{past.name}, {past.date}", past.path) for past in stored.rides if past.path != ride]
         _fill(self.other, "No other ride", entries, chosen, "Another file…")
 
     def show_part(self, marks: Marks, found_s: tuple[float, float]) -> None:

@@ -11,9 +11,10 @@ from PySide6.QtGui import QFocusEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QProgressBar, QStackedWidget, QWidget
 
 from coach import library
-from coach.folders import shelf
+from coach.files.folders import data_subfolder
+from coach.files.names import safe_stem
 from coach.review import words
-from coach.review.history import Shelves
+from coach.review.history import LibraryChoices
 from coach.review.opening import RideFile
 from coach.review.request import Answer, Request, answer, first_request, remember
 from coach.review.sheet import save_csv
@@ -44,7 +45,7 @@ class ReviewPage(QWidget):
         self.shown: Answer | None = None
         # Ahead of what is shown while a change is worked out, so that a second change adds to the first.
         self._asked: Request | None = None
-        self.shelves = Shelves()
+        self.stored = LibraryChoices()
         self.reviewing, self.listing, self.saving = Task(self), Task(self), Task(self)
         self.rewinding = Task(self)
         self._solver = partial(solve, progress=self.reviewing.progress)
@@ -68,7 +69,7 @@ class ReviewPage(QWidget):
 
         def work() -> Answer:
             file, kept = RideFile.read(path), path
-            if path.resolve().parent != shelf("rides").resolve():
+            if path.resolve().parent != data_subfolder("rides").resolve():
                 # A ride can be reviewed where it is, if the data folder cannot be written.
                 with suppress(InputError):
                     kept = library.add_file("rides", path)
@@ -115,7 +116,7 @@ class ReviewPage(QWidget):
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
-        self._read_shelves()
+        self._read_stored()
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         if self.view.current() == REPLAY:
@@ -190,12 +191,12 @@ class ReviewPage(QWidget):
         self._show_in_units()
         self._show_busy()
         self.show_view(REPORT)
-        self._read_shelves()
+        self._read_stored()
 
     def _show_in_units(self) -> None:
         units = self.shell.units
         self.replay.display.set_units(units)
-        self.rides.set_rides(self.shelves.rides, units)
+        self.rides.set_rides(self.stored.rides, units)
         if shown := self.shown:
             self.subtitle.setText(words.subtitle(shown.review, units))
             self.report.show_review(shown.review, units, shown.comparison)
@@ -206,8 +207,8 @@ class ReviewPage(QWidget):
         if shown := self.shown:
             request, against = shown.request, shown.request.against
             named = against if isinstance(against, Path | None) else library.policy_title(shown.review.policy)
-            self.choices.show_plans(self.shelves, shown.file.has_plan, named)
-            self.choices.show_others(self.shelves, request.ride, request.other)
+            self.choices.show_plans(self.stored, shown.file.has_plan, named)
+            self.choices.show_others(self.stored, request.ride, request.other)
             self.choices.show_part(request.marks, shown.review.span_s)
 
     def _show_hint(self) -> None:
@@ -221,7 +222,7 @@ class ReviewPage(QWidget):
             self.hint.tell(words.refit_hint(shown.review), "warning", ("Refit the rider", to_riders))
 
     def _show_rides(self) -> None:
-        self.rides.setVisible(bool(self.shelves.rides or self.shown) and self.view.current() == REPORT)
+        self.rides.setVisible(bool(self.stored.rides or self.shown) and self.view.current() == REPORT)
 
     def _show_busy(self) -> None:
         busy = self.reviewing.busy or self.rewinding.busy
@@ -235,23 +236,23 @@ class ReviewPage(QWidget):
         self._asked = self.shown.request if self.shown else None
         self._show_choices()
 
-    def _read_shelves(self) -> None:
-        def done(shelves: Shelves) -> None:
-            if shelves != self.shelves:
-                self.shelves = shelves
-                self.rides.set_rides(shelves.rides, self.shell.units)
+    def _read_stored(self) -> None:
+        def done(stored: LibraryChoices) -> None:
+            if stored != self.stored:
+                self.stored = stored
+                self.rides.set_rides(stored.rides, self.shell.units)
                 self._show_choices()
                 self._show_rides()
-            if shelves.rides and not (self.shown or self.reviewing.busy or self.banner.text()):
-                self.open_file(shelves.rides[0].path)
+            if stored.rides and not (self.shown or self.reviewing.busy or self.banner.text()):
+                self.open_file(stored.rides[0].path)
 
-        self.listing.run(Shelves.read, done)
+        self.listing.run(LibraryChoices.read, done)
 
     def _choose_ride(self) -> None:
         choose_file(self, "Add a ride", self.open_file)
 
     def _choose_save_path(self, kind: str) -> None:
-        name = f"{library.safe_stem(self.title.text())} review.{kind.lower()}"
+        name = f"{safe_stem(self.title.text())} review.{kind.lower()}"
         choose_save_path(self, f"Save the review as {kind}", name, self.save, f"{kind} (*.{kind.lower()})")
 
     def _confirm_delete(self) -> None:
@@ -273,4 +274,4 @@ class ReviewPage(QWidget):
             return
         self.shown = None
         self._show_busy()
-        self._read_shelves()
+        self._read_stored()

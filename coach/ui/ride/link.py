@@ -12,7 +12,7 @@ from coach.live.update import Update
 from coach.ui.tasks import Task
 
 if TYPE_CHECKING:
-    from coach.live.session import Session
+    from coach.riding.session import Session
     from hardware.source import Source
     from policies.policy import Policy
 
@@ -46,7 +46,7 @@ class Link(QObject):
         earlier = self._let_go()
 
         def make() -> "Session":
-            from coach.live.session import Session
+            from coach.riding.session import Session
 
             if earlier:
                 # It may hold the very port that is wanted next.

@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
 
 from coach.live.inputs import Command
 from coach.live.setup import Setup
-from coach.live.sources import is_played, split_spec
 from coach.live.update import Phase, Update
+from coach.riding.sources import is_played, split_spec
 from coach.ui.dialogs import choose_file, choose_save_path, confirm
 from coach.ui.error_log import guarded
 from coach.ui.ride.awake import KeepAwake
@@ -130,12 +130,12 @@ class RidePage(QWidget):
         self._load("Opening the policy", load, self.set_policy)
 
     def start_demo(self) -> None:
-        from coach.live.demo import demo_policy, window_setup
+        from coach.riding.demo import demo_policy, window_setup
 
         self._load("Planning the demo", demo_policy, lambda policy: self.begin(policy, window_setup(policy)))
 
     def resume(self, path: Path) -> None:
-        from coach.live.recording import resumed
+        from coach.recordings.recording import resumed
 
         self._load("Picking the ride up", lambda: resumed(path), lambda found: self.begin(*found))
 
@@ -157,7 +157,7 @@ class RidePage(QWidget):
 
     def _load(self, doing: str, work: Callable[[], object], done: Callable[[Any], object]) -> None:
         def announced() -> object:
-            from policies.compiled import on_compile
+            from policies.kernels.compiled import on_compile
 
             with on_compile(self._compiling.emit):
                 return work()
@@ -199,7 +199,7 @@ class RidePage(QWidget):
         assert policy
 
         def with_ghost() -> Setup:
-            from coach.review.rivals import load_ghost
+            from coach.review.ghosts import load_ghost
 
             return replace(setup, ghost=load_ghost(rival, policy)) if rival else setup
 
@@ -240,7 +240,7 @@ class RidePage(QWidget):
 
         def save(path: Path) -> Path:
             from coach.exports.rides import export_ride
-            from coach.live.recording import load_recording
+            from coach.recordings.recording import load_recording
 
             export_ride(load_recording(recording).ride(), path)
             return path

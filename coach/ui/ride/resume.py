@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from coach.ui.tasks import Task
 
 if TYPE_CHECKING:
-    from coach.live.recording import Listed
+    from coach.recordings.recording import Listed
     from coach.ui.shell import Shell
 
 
@@ -13,12 +13,12 @@ def offer_resume(shell: "Shell") -> None:
     """Above whichever page is showing. Dismissed, the ride is kept as it is and not offered again."""
 
     def look() -> "Listed | None":
-        from coach.live.recording import unfinished_recording
+        from coach.recordings.recording import unfinished_recording
 
         return unfinished_recording()
 
     def offer(ride: "Listed | None") -> None:
-        from coach.live.recording import decline_resuming
+        from coach.recordings.recording import decline_resuming
 
         if ride is None:
             return

@@ -4,8 +4,8 @@ from PySide6.QtCore import QByteArray, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QWidget
 
+from coach.files.preferences import Preferences
 from coach.live.update import Phase, Update
-from coach.preferences import Preferences
 from coach.ui.error_log import guarded
 from coach.ui.ride.display import notice_for
 from coach.ui.ride.readout import Readout

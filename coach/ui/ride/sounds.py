@@ -12,7 +12,7 @@ import numpy as np
 from PySide6.QtCore import QProcess
 from PySide6.QtWidgets import QApplication
 
-from coach.folders import data_folder
+from coach.files.folders import data_folder
 from coach.live.update import Phase, Update
 from policies.atomic import replacing
 from policies.errors import InputError

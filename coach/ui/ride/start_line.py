@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from coach.efforts import main_efforts
 from coach.library import RiderChange, rider_change
-from coach.live.recording import Listed, list_recordings
 from coach.live.setup import Setup
-from coach.live.sources import is_played
+from coach.planning.efforts import main_efforts
+from coach.recordings.recording import Listed, list_recordings
+from coach.riding.sources import is_played
 from coach.ui import theme
 from coach.ui.devices.picker import SourcePicker
 from coach.ui.dialogs import choose_file

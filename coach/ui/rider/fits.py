@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QProgressBar, QStackedWidget, QWidget
 
 from assets import built_in_courses
 from coach import library
-from coach.fitting.files import RideFile, read_rides
+from coach.fitting.files import FitInput, read_rides
 from coach.fitting.measurement import KINDS, Marked, Measurement
 from coach.fitting.values import doubts_about, fitted_rider
 from coach.formats.courses import load_course
@@ -32,8 +32,8 @@ from coach.ui.widgets import (
     scrolled,
 )
 from coach.units import METRIC, Units, clock
-from coach.worth import DEFAULT_COURSE, Worth, worth_of_errors
 from policies.fitting.result import Fit
+from policies.marginal_gains import DEFAULT_COURSE, Worth, worth_of_errors
 from policies.rider import Rider
 
 _ROW_PX, _ROWS_IN_VIEW = 26, 4
@@ -139,7 +139,7 @@ class FitView(QWidget):
         if paths or kept:
             self.add(paths, kept)
 
-    def add(self, paths: list[Path], rides: list[RideFile] | None = None) -> None:
+    def add(self, paths: list[Path], rides: list[FitInput] | None = None) -> None:
         before = self.measurement
 
         def read() -> tuple[list[Marked], list[str]]:

@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QLabel, QLineEdit, QMenu, QWidget
 
+from coach.files.text import one_line
 from coach.fitting.values import VALUES, describe_origin
-from coach.formats.text import one_line
 from coach.ui import theme
 from coach.ui.widgets import STRETCH, Segmented, button, label, restyle, row, set_tip
 from coach.units import Units

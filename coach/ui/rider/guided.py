@@ -7,9 +7,9 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from coach.guided.history import NINE, Done, checklist, rested_at
+from coach.files.preferences import Preferences
+from coach.fitting.history import NINE, Done, checklist, rested_at
 from coach.guided.protocols import CAUTION, WARM_UP_S, Protocol, all_out_test, interval_test, ramp_test
-from coach.preferences import Preferences
 from coach.ui import theme
 from coach.ui.devices.picker import SourcePicker
 from coach.ui.dialogs import confirm

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QComboBox, QMenu, QStackedWidget, QWidget
 
+from coach.files.names import safe_stem
+from coach.fitting.history import Done, add_to_history, fitted_intervals, load_history, to_fit
 from coach.fitting.measurement import Measurement
 from coach.fitting.profiles import Profiles
 from coach.fitting.values import VALUES, changed, fitted_rider, in_words
 from coach.formats.riders import save_rider
-from coach.guided.history import Done, add_to_history, fitted_intervals, load_history, to_fit
 from coach.guided.protocols import Protocol
-from coach.library import safe_stem
 from coach.ui import theme
 from coach.ui.dialogs import choose_file, choose_save_path, confirm
 from coach.ui.error_log import guarded
@@ -117,7 +117,7 @@ class RiderPage(QWidget):
 
     @contextmanager
     def _acting(self) -> Iterator[None]:
-        """Whatever the block does or fails to do, the page then shows what is on the shelf."""
+        """Whatever the block does or fails to do, the page then shows what is in the library."""
         self.banner.clear()
         try:
             yield

@@ -9,8 +9,8 @@ from coach.fitting.values import VALUES
 from coach.ui.rider.charts import ChartView
 from coach.ui.widgets import STRETCH, Banner, Table, column, label, row
 from coach.units import Units
-from coach.worth import Worth
 from policies.fitting.result import Fit, value_of
+from policies.marginal_gains import Worth
 from policies.rider import Rider
 
 

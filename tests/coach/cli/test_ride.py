@@ -12,7 +12,7 @@ import pytest
 from coach.formats.courses import load_course
 from coach.formats.riders import load_rider
 from coach.formats.rides import load_ride
-from coach.live.recording import list_recordings, load_recording
+from coach.recordings.recording import list_recordings, load_recording
 from policies.policy_file import save_policy
 from policies.solve import solve
 from tests.coach.live.riding import hill

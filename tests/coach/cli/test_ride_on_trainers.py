@@ -13,7 +13,7 @@ import pytest
 import serial
 
 from coach.formats.riders import load_rider
-from coach.live.recording import load_recording
+from coach.recordings.recording import load_recording
 from policies.course import Course
 from policies.policy_file import save_policy
 from policies.settings import Settings
@@ -189,9 +189,9 @@ def test_a_port_that_cannot_be_ridden_exits_with_its_own_message(derny, policy_f
 def ride_by_bluetooth(derny, policy, meanwhile, *options):
     """The emulated radio lives in this process, so the ride does too."""
     with ThreadPoolExecutor(1) as pool:
-        happening = pool.submit(meanwhile)
+        event = pool.submit(meanwhile)
         result = derny("ride", policy, "--source", "bluetooth:Suito", "--json", *options)
-        happening.result()
+        event.result()
     updates = [json.loads(line) for line in result.stdout.splitlines()]
     assert (result.exit_code, updates[-1]["phase"]) == (0, "finished")
     return updates, result.stderr

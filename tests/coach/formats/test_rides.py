@@ -7,7 +7,7 @@ import pytest
 
 from coach.formats.kinds import kind_of
 from coach.formats.rides import load_ride
-from coach.live.recording import load_recording
+from coach.recordings.recording import load_recording
 from policies.errors import InputError
 from policies.rider import assumed_rider
 from policies.w_prime import w_prime_trace

@@ -11,9 +11,9 @@ from coach.formats.riders import load_rider
 from coach.live.inputs import Command
 from coach.live.position import PositionRule
 from coach.live.ride import LiveRide
-from coach.live.session import Session
 from coach.live.setup import Setup
 from coach.live.update import Phase
+from coach.riding.session import Session
 from hardware.reading import Reading
 from hardware.source import Status
 from policies.course import Course

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coach.live.ghost import Ghost, plan_ghost
-from coach.live.inputs import Command, Retuned
+from coach.live.inputs import Command, CpAdjusted
 from coach.live.position import PositionRule
 from coach.live.ride import LiveRide
 from coach.live.update import Phase
@@ -105,14 +105,14 @@ def test_easier_is_offered_to_a_rider_who_keeps_missing_and_withdrawn_when_taken
     assert updates[-1].offer.action == "easier"
     asked = ride.step(Command.EASIER)
     assert (asked.solving, asked.offer, asked.target_w) == (True, None, updates[-1].target_w)
-    eased = ride.step(Retuned(-1))
+    eased = ride.step(CpAdjusted(-1))
     assert (eased.solving, eased.offer, eased.cp_w) == (False, None, pytest.approx(0.98 * CP_W))
     assert eased.w_prime_j == asked.w_prime_j and eased.finish_s > asked.finish_s
 
 
 def test_w_prime_is_tracked_against_the_new_cp():
     ride = started()
-    ride.apply(Retuned(-1))
+    ride.apply(CpAdjusted(-1))
     assert pedal(ride, 100, CP_W)[-1].w_prime_j == pytest.approx(W_PRIME_J - 2 * CP_W, abs=1)
 
 
@@ -201,20 +201,20 @@ happenings = st.lists(
 @given(happenings, st.sampled_from(PositionRule), st.integers(0, 40))
 def test_any_inputs_give_sound_updates_and_a_snapshot_goes_on_the_same(happenings, rule, cut):
     inputs, now_s = [], 0.0
-    for happening in happenings:
-        if isinstance(happening, tuple):
-            now_s += happening[0]
-            happening = Reading(now_s, *happening[1:])
-        inputs.append(happening)
+    for event in happenings:
+        if isinstance(event, tuple):
+            now_s += event[0]
+            event = Reading(now_s, *event[1:])
+        inputs.append(event)
     played, sought = started(rule=rule), started(rule=rule)
-    updates = [played.step(happening) for happening in inputs]
+    updates = [played.step(event) for event in inputs]
     for before, after in pairwise(updates):
         assert after.time_s >= before.time_s and after.distance_m >= before.distance_m
     for update in updates:
         json.dumps(update.as_json(), allow_nan=False)
         assert 0 <= update.w_prime_j <= W_PRIME_J and math.isfinite(update.target_w)
-    for happening in inputs[:cut]:
-        sought.apply(happening)
+    for event in inputs[:cut]:
+        sought.apply(event)
     twin = sought.snapshot()
     pedal(sought, 3, 500)
-    assert [twin.step(happening) for happening in inputs[cut:]] == updates[cut:]
+    assert [twin.step(event) for event in inputs[cut:]] == updates[cut:]

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coach import library
+from coach.files.preferences import Preferences
 from coach.formats.riders import load_rider
 from coach.planning.what_if import WIND, dials, tried
 from coach.planning.workbench import Workbench, recalled, remembered, resmoothed, shelved_course
-from coach.preferences import Preferences
 from coach.units import METRIC, Units
 from policies.errors import InputError
 from policies.rider import assumed_rider

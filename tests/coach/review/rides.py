@@ -8,11 +8,11 @@ import numpy as np
 
 from coach.formats.courses import load_course
 from coach.formats.riders import load_rider
-from coach.live.inputs import Command, Retuned, Told
-from coach.live.journal import Journal
+from coach.live.inputs import Command, CpAdjusted, RecordedTarget
 from coach.live.setup import Setup
 from coach.live.update import Phase
 from coach.ride import Ride
+from coach.riding.journal import Journal
 from hardware.reading import Reading
 from policies.course import Course
 from policies.physics import Physics
@@ -129,18 +129,18 @@ def record(policy, path, happenings=(), until_s=math.inf, share=1.0):
     journal, random = Journal(policy, Setup(record=path)), np.random.default_rng(1)
     live, updates, happenings = journal.ride, [], {2: [Command.START], **dict(happenings)}
 
-    def take(happening):
+    def take(event):
         decisions = live.decisions
-        update = live.step(happening)
+        update = live.step(event)
         if live.decisions != decisions:
-            journal.write(Told(live.target))
-        journal.write(happening, update)
+            journal.write(RecordedTarget(live.target))
+        journal.write(event, update)
         return update
 
     while live.phase is not Phase.FINISHED and live.time_s < until_s:
         due = happenings.get(len(updates), [])
-        for happening in due or []:
-            take(happening)
+        for event in due or []:
+            take(event)
         power_w = round(share * live.target.power_w * random.normal(1, 0.03), 1) * (
             live.phase is Phase.RIDING
         )
@@ -155,5 +155,5 @@ EVENTFUL = {
     100: [Command.PAUSE],
     140: [Command.START],
     **dict.fromkeys(range(300, 310)),
-    500: [Command.EASIER, Command.EASIER, Retuned(-2)],
+    500: [Command.EASIER, Command.EASIER, CpAdjusted(-2)],
 }

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from coach.live.recording import list_recordings
+from coach.recordings.recording import list_recordings
 from policies.policy_file import save_policy
 from tests.coach.live.riding import hill
 from tests.emulators.display import has_xvfb, virtual_display

@@ -3,8 +3,8 @@ from bleak.exc import BleakBluetoothNotAvailableReason
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
-from coach.folders import shelf
-from coach.preferences import Preferences
+from coach.files.folders import data_subfolder
+from coach.files.preferences import Preferences
 from coach.ui.devices.picker import SourcePicker
 from coach.ui.screen.setup import ScreenSetup
 from tests.emulators.bluetooth import EmulatedStrap, EmulatedTrainer
@@ -122,5 +122,5 @@ def test_setting_up_a_screen_makes_it_the_source(qtbot, until, open_picker, x_di
         dialog.proceed.click()
         until(lambda: dialog.proceed.text() == "Save" and dialog.proceed.isEnabled())
         dialog.proceed.click()
-    (layout,) = shelf("layouts").glob("*.toml")
+    (layout,) = data_subfolder("layouts").glob("*.toml")
     assert (picker.spec(), picker.is_complete(), picker.isVisible()) == (f"screen:{layout}", True, True)

@@ -6,7 +6,7 @@ import pytest
 
 from coach.exports.plans import export_plan
 from coach.exports.steps import merged
-from coach.preferences import Preferences
+from coach.files.preferences import Preferences
 from coach.ui.pdf.plan import STRIP_STEPS
 from coach.units import Units, clock
 from policies.policy_file import save_policy

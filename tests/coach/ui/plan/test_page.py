@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
 from coach import library
-from coach.live.recording import list_recordings
 from coach.planning.what_if import DRAG, WIND
+from coach.recordings.recording import list_recordings
 from coach.ui.plan.board import VIEWS
 from coach.ui.plan.page import COMPILING
 from coach.ui.shell import Shell

@@ -2,7 +2,7 @@ import fitdecode
 from PySide6.QtWidgets import QPushButton
 
 from coach import library
-from coach.folders import shelf
+from coach.files.folders import data_subfolder
 from coach.ui.plan.library_dialog import LibraryDialog
 from coach.units import clock
 from policies.policy_file import load_policy
@@ -76,7 +76,7 @@ def test_a_damaged_plan_is_listed_with_its_reason_and_can_be_deleted(shell, page
     assert library.entries("plans")
     click(dialog(sheet).findChildren(QPushButton)[-1])
     until(lambda: "No plans yet" in sheet.note.text())
-    assert not list(shelf("plans").iterdir())
+    assert not list(data_subfolder("plans").iterdir())
 
 
 def test_an_export_shows_the_cost_of_its_steps_before_it_is_saved(shell, page, click, until, tmp_path):
@@ -113,7 +113,7 @@ def test_a_recorded_ride_is_planned_as_a_course(shell, page, click, until):
     rows = "".join(f"{second},200,{8 * second},{second / 10}\n" for second in range(101))
     library.new_path("rides", "Tuesday", ".csv").write_text(f"time_s,power_w,distance_m,elevation_m\n{rows}")
     click(page.toolbar.library)
-    click(dialog(shell).shelves.buttons[3])
+    click(dialog(shell).subfolders.buttons[3])
     click(listed(shell, until).second)
     until(lambda: page.planner.bench.solved and page.planner.bench.course.name == "Tuesday")
     assert page.planner.bench.policy.length_m == 800

@@ -3,8 +3,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
 from coach import library
-from coach.efforts import efforts
 from coach.formats.riders import load_rider
+from coach.planning.efforts import efforts
 from coach.ui import theme
 from coach.units import clock, gap
 from policies.plan import Mode

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLabel, QLineE
 
 from assets import built_in_courses
 from coach import library
-from coach.folders import shelf
+from coach.files.folders import data_subfolder
 from coach.live.update import Phase
 from coach.ui.review.page import REPLAY
 from coach.ui.tasks import Task
@@ -196,7 +196,7 @@ def test_a_ride_is_deleted_only_after_asking(shell, settled):
     recorded("ride", until_s=60)
     page = settled(shell.show_page("review"))
     page.rides.remove.click()
-    assert list(shelf("rides").iterdir())
+    assert list(data_subfolder("rides").iterdir())
     page.findChild(QDialog).accept()
-    assert not list(shelf("rides").iterdir())
+    assert not list(data_subfolder("rides").iterdir())
     assert settled(page).empty.isVisible()

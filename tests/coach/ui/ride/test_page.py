@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit
 
 from coach.formats.rides import load_ride
 from coach.live.inputs import Command
-from coach.live.recording import list_recordings, load_recording, unfinished_recording
 from coach.live.setup import Setup
 from coach.live.update import Phase
+from coach.recordings.recording import list_recordings, load_recording, unfinished_recording
 from coach.ui.error_log import ErrorLog
 from coach.ui.ride.resume import offer_resume
 from coach.ui.ride.sounds import Speaker

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog
 
 from coach.guided import session
-from coach.live.recording import list_recordings
 from coach.live.update import Phase
+from coach.recordings.recording import list_recordings
 from coach.ui.rider.page import GUIDED
 from hardware.computrainer.source import CompuTrainer
 from tests.emulators.computrainer import SLOPE, EmulatedCompuTrainer

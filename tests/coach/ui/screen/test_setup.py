@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
-from coach.folders import shelf
+from coach.files.folders import data_subfolder
 from coach.ui.screen.draft import Snapshot
 from coach.ui.screen.setup import COVERED, ScreenSetup
 from hardware.screen.box import Box, Picture
@@ -63,7 +63,7 @@ def test_three_clicks_and_a_live_check_make_a_layout(qtbot, until, dialog, main_
 
     assert dialog.result() == QDialog.DialogCode.Accepted
     assert main_window.isVisible()
-    assert dialog.layout_path.parent == shelf("layouts")
+    assert dialog.layout_path.parent == data_subfolder("layouts")
     layout = load_layout(dialog.layout_path)
     assert [(field.unit, field.decimals) for field in layout.values()] == [("W", 0), ("mph", 1), ("mi", 2)]
     for name, field in layout.items():

@@ -1,0 +1,1 @@
+"""Keeping the names of earlier releases working, with no forwarding modules."""
