@@ -60,7 +60,8 @@ class ReconnectingSource(ABC):
                 self._report(error)
             except Exception as error:
                 # Drivers raise all sorts of things, and none of them may end a ride.
-                log.info("The device's driver failed", exc_info=True)
+                if repr(error) not in self._status.message:
+                    log.warning("The device's driver failed", exc_info=True)
                 self._report(DeviceError("failed", f"The device's driver failed ({error!r}). Trying again."))
             self._stopping.wait(RETRY_S)
         self._status = Status(connected=False, message="Disconnected.")

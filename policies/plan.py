@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from policies.arrays import Bytes, Floats
+from policies.checks import check_array, check_axis
+from policies.course import MAX_LENGTH_M
 
 
 class Mode(IntEnum):
@@ -47,7 +49,10 @@ class Target:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """n holds. `target_w` and `mode` have n values; the states have n + 1, at the ends of the holds."""
+    """n holds. `target_w` and `mode` have n values; the states have n + 1, at the ends of the holds.
+
+    Impossible values raise InputError, which names the field.
+    """
 
     distance_m: Floats
     time_s: Floats
@@ -55,6 +60,16 @@ class Plan:
     w_prime_j: Floats
     target_w: Floats
     mode: Bytes
+
+    def __post_init__(self) -> None:
+        # A plan from the finish line has one hold, of no length.
+        holds = len(check_axis(self, "distance_m", -MAX_LENGTH_M, 2 * MAX_LENGTH_M, strictly=False)) - 1
+        check_array(self, "time_s", holds + 1, 0, 1e12)
+        check_axis(self, "time_s", 0, 1e12, strictly=False)
+        check_array(self, "speed_m_s", holds + 1, 0, 1000)
+        check_array(self, "w_prime_j", holds + 1, -1e6, 1e6)
+        check_array(self, "target_w", holds, 0, 30_000)
+        check_array(self, "mode", holds, min(Mode), max(Mode), np.uint8)
 
     @classmethod
     def of(

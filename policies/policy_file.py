@@ -1,7 +1,7 @@
 """The policy as an HDF5 file that stands alone. docs/model.md lists what is in it."""
 
 import json
-from dataclasses import asdict, fields
+from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +10,26 @@ import numpy as np
 from isal import isal_zlib
 
 from policies.atomic import replacing
-from policies.bike import Bike
 from policies.course import Course
-from policies.errors import InputError
+from policies.errors import InputError, require_range
 from policies.plan import Mode, Plan
 from policies.policy import Policy
 from policies.policy_signature import SIGNATURE
-from policies.rider import MaxPower, Origin, Recovery, Rider
-from policies.road import CELL_M, Road
+from policies.rider import Rider
+from policies.road import Road
 from policies.settings import Settings
+from policies.stored import NewerFormat, from_plain, to_plain
 from policies.tables import ModeTable, Tables
 
 FORMAT = "derny-policy"
 VERSION = 1
-_FIGURES = ("intensity", "constant_power_w", "constant_power_time_s", "solve_s")
+# Each with its limits.
+_FIGURES = {
+    "intensity": (0.1, 1.2),
+    "constant_power_w": (0, 30_000),
+    "constant_power_time_s": (0.01, 1e12),
+    "solve_s": (0, 1e6),
+}
 _UNITS = {"_m_s": "m/s", "_kg_m3": "kg/m^3", "_m": "m", "_s": "s", "_w": "W", "_j": "J", "_deg": "degrees"}
 _AXES = "distance_m, speed_m_s, w_prime_j"
 _MODES = ", ".join(f"{mode.value} {mode.key}" for mode in Mode)
@@ -32,12 +38,13 @@ _MAX_VALUES = 70_000_000
 
 
 def save_policy(policy: Policy, path: Path | str) -> None:
+    """Write a policy as HDF5. A failure raises InputError, and leaves any old file whole."""
     with replacing(Path(path)) as draft, h5py.File(draft, "w") as file:
         file.attrs.update(format=FORMAT, format_version=VERSION, finish_time_s=policy.plan.finish_time_s)
         file.attrs.update({name: getattr(policy, name) for name in _FIGURES})
         # Datasets, since an attribute holds only 64 kB.
-        file["rider"] = json.dumps(asdict(policy.rider), default=float)
-        file["settings"] = json.dumps(asdict(policy.settings), default=float)
+        file["rider"] = json.dumps(to_plain(policy.rider))
+        file["settings"] = json.dumps(to_plain(policy.settings))
         file["warnings"] = json.dumps(policy.warnings)
         for name in ("course", "road", "plan", "tables"):
             _write_part(file.create_group(name), getattr(policy, name))
@@ -50,7 +57,10 @@ def save_policy(policy: Policy, path: Path | str) -> None:
 
 
 def load_policy(path: Path | str) -> Policy:
-    """Read the whole policy and close the file."""
+    """Read a policy that `save_policy` or `derny solve` wrote, whole, and close the file.
+
+    Raises InputError for one that is missing, damaged or from a newer Derny.
+    """
     path = Path(path)
     try:
         with path.open("rb") as raw:
@@ -64,12 +74,16 @@ def load_policy(path: Path | str) -> Policy:
         raise InputError(f"{path} is {'not a policy file' if start else 'empty'}. {way_out}")
     try:
         with h5py.File(path, "r", locking=False) as file:
-            ours, version = str(file.attrs.get("format")) == FORMAT, int(file.attrs.get("format_version", 0))
+            ours = str(file.attrs.get("format")) == FORMAT
+            version = int(_figure(file, "format_version", 1, 1e9)) if ours else 0
             if ours and version <= VERSION:
                 return _read_policy(file)
-    except (OSError, KeyError, IndexError, TypeError, ValueError, RuntimeError) as error:
+    except NewerFormat as error:
+        raise InputError(f"{path}: {error} Update Derny, or solve the course again.") from error
+    except (OSError, LookupError, TypeError, ValueError, RuntimeError, ArithmeticError) as error:
+        cause = f": {error}" if isinstance(error, InputError) else "."
         raise InputError(
-            f"{path} is cut off or damaged. Copy it again, or solve the course again."
+            f"{path} is cut off or damaged{cause} Copy it again, or solve the course again."
         ) from error
     if ours:
         raise InputError(
@@ -112,75 +126,97 @@ def _write_mode_table(group: h5py.Group, table: ModeTable, road: Road) -> None:
         modes.id.write_direct_chunk((cell, 0, 0), deflated)
 
 
-def _read_array(dataset: h5py.Dataset) -> np.ndarray:
-    _require(dataset.size <= _MAX_VALUES)
-    values = dataset[()]
-    _require(np.isfinite(values).all())
+def _member(group: h5py.Group, name: str, kind: type = h5py.Dataset) -> Any:
+    key = f"{group.name}/{name}".lstrip("/")
+    _require(isinstance(group.get(name), kind), f"{key} is missing.")
+    _require(
+        getattr(group[name], "size", 0) <= _MAX_VALUES or key == "four_mode/mode", f"{key} is too large."
+    )
+    return group[name]
+
+
+def _figure(file: h5py.File, name: str, low: float, high: float) -> float:
+    _require(isinstance(file.attrs.get(name), np.number), f"{name} is missing, or is not a number.")
+    require_range(name, float(file.attrs[name]), low, high)
+    return float(file.attrs[name])
+
+
+def _read_json(group: h5py.Group, name: str) -> Any:
+    text = _member(group, name)[()]
+    try:
+        return json.loads(text)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{group[name].name.lstrip('/')} is not whole JSON.") from error
+
+
+def _read_part(file: h5py.File, name: str, kind: type) -> dict[str, Any]:
+    group = _member(file, name, h5py.Group)
+    facts = _read_json(group, "facts") if kind in (Course, Road) or "facts" in group else {}
+    _require(isinstance(facts, dict), f"{name}/facts is not a set of named values.")
+    values = {key: tuple(fact) if isinstance(fact, list) else fact for key, fact in facts.items()}
+    for field in fields(kind):
+        if field.name in group or (field.default is MISSING and field.name not in facts):
+            values[field.name] = _member(group, field.name)[()]
+        elif field.default is None:
+            values.setdefault(field.name, None)
     return values
 
 
-def _read_part(group: h5py.Group, kind: type) -> dict[str, Any]:
-    values = {field.name: _read_array(group[field.name]) for field in fields(kind) if field.name in group}
-    facts = json.loads(group["facts"][()]) if "facts" in group else {}
-    return values | {key: tuple(fact) if isinstance(fact, list) else fact for key, fact in facts.items()}
-
-
-def _read_rider(values: dict[str, Any]) -> Rider:
-    cogs = {key: tuple(values["bike"][key]) for key in ("chainrings", "sprockets")}
-    parts: dict[str, Any] = {
-        "max_power": MaxPower(**values["max_power"]),
-        "recovery": Recovery(**values["recovery"]),
-        "bike": Bike(**values["bike"] | cogs),
-        "origins": {key: Origin(**origin) for key, origin in values["origins"].items()},
-    }
-    return Rider(**values | parts)
-
-
-def _read_mode_table(group: h5py.Group) -> ModeTable:
-    modes = group["mode"]
-    sheets = [modes.id.read_direct_chunk((cell, 0, 0))[1] for cell in range(len(modes))]
-    table = ModeTable(_read_array(group["speed_m_s"]), _read_array(group["w_prime_j"]), sheets)
-    _require(isal_zlib.crc32(b"".join(sheets)) == modes.attrs["crc32"])
-    _require(modes.chunks == (1, len(table.speed_m_s), len(table.w_prime_j)))
-    return table
+def _read_mode_table(group: h5py.Group, cells: int) -> ModeTable:
+    modes, speeds, levels = (_member(group, name) for name in ("mode", "speed_m_s", "w_prime_j"))
+    sheet = speeds.size, levels.size
+    _require(
+        (modes.shape, modes.chunks) == ((cells, *sheet), (1, *sheet)), "four_mode/mode has the wrong shape."
+    )
+    sheets = [modes.id.read_direct_chunk((cell, 0, 0))[1] for cell in range(cells)]
+    _require(
+        isal_zlib.crc32(b"".join(sheets)) == modes.attrs.get("crc32"), "four_mode/mode fails its checksum."
+    )
+    return ModeTable(speeds[()], levels[()], sheets)
 
 
 def _read_policy(file: h5py.File) -> Policy:
-    four_mode = _read_mode_table(file["four_mode"]) if "four_mode" in file else None
+    settings, road = (
+        from_plain(Settings, _read_json(file, "settings")),
+        Road(**_read_part(file, "road", Road)),
+    )
+    parts = _read_part(file, "tables", Tables)
+    if settings.method == "four-mode":
+        parts["four_mode"] = _read_mode_table(_member(file, "four_mode", h5py.Group), len(road.grade))
+    warnings = _read_json(file, "warnings")
+    _require(isinstance(warnings, list), "warnings is not a list.")
+    figures: dict[str, Any] = {name: _figure(file, name, *limits) for name, limits in _FIGURES.items()}
     policy = Policy(
-        Course(**_read_part(file["course"], Course)),
-        _read_rider(json.loads(file["rider"][()])),
-        Settings(**json.loads(file["settings"][()])),
-        Road(**_read_part(file["road"], Road)),
-        Tables(**_read_part(file["tables"], Tables), four_mode=four_mode),
-        **{name: float(file.attrs[name]) for name in _FIGURES},
-        warnings=tuple(json.loads(file["warnings"][()])),
+        from_plain(Course, _read_part(file, "course", Course)),
+        from_plain(Rider, _read_json(file, "rider")),
+        settings,
+        road,
+        Tables(**parts),
+        **figures,
+        warnings=tuple(map(str, warnings)),
     )
     # The stored plan is the promise that was made, and opening it needs no kernel.
-    vars(policy)["plan"] = Plan(**_read_part(file["plan"], Plan))
-    _check_shapes(policy)
+    vars(policy)["plan"] = Plan(**_read_part(file, "plan", Plan))
+    _check_fit(policy)
     return policy
 
 
-def _check_shapes(policy: Policy) -> None:
-    """The kernels check no index, so a file must not be able to lead them astray."""
-    road, tables, plan = policy.road, policy.tables, policy.plan
-    cells, holds = len(road.edges_m) - 1, len(road.hold_cells) - 1
-    lengths_m = np.diff(road.edges_m)
-    _require(holds >= 1 and (np.diff(road.hold_cells) > 0).all())
-    _require(road.hold_cells[0] == 0 and road.hold_cells[-1] == cells)
-    _require(lengths_m.min() > 0 and lengths_m.max() < CELL_M + 1 and road.speed_limit_m_s.min() > 1)
-    _require(len(road.elevation_m) == len(road.speed_limit_m_s) == cells + 1)
-    _require(len(road.headwind_m_s) == len(road.air_density_kg_m3) == cells)
-    grid = len(tables.speed_m_s), len(tables.w_prime_j)
-    _require(min(grid) >= 2 and tables.time_to_go_s.shape == (holds + 1, *grid))
-    _require(tables.target_w.shape == tables.mode.shape == (holds, *grid))
-    _require((np.diff(tables.speed_m_s) > 0).all() and tables.speed_m_s[0] > 0)
-    _require(tables.w_prime_j[-1] == policy.planned_rider.w_prime_j)
-    _require(len(plan.time_s) == len(plan.distance_m) == len(plan.targets) + 1 == holds + 1)
-    _require(not tables.four_mode or len(tables.four_mode.sheets) == cells)
+def _check_fit(policy: Policy) -> None:
+    """Each part has checked itself. The kernels check no index, so the parts must also agree."""
+    tables, plan, full_j = policy.tables, policy.plan, policy.planned_rider.w_prime_j
+    tables.check(len(policy.hold_edges_m) - 1)
+    _require(tables.w_prime_j[-1] == full_j, "tables/w_prime_j does not end at the rider's W′.")
+    _require(
+        np.array_equal(plan.distance_m, policy.hold_edges_m), "plan/distance_m is not at the road's holds."
+    )
+    _require(
+        0 <= plan.w_prime_j.min() <= plan.w_prime_j.max() <= full_j + 1, "plan/w_prime_j is out of range."
+    )
+    _require(plan.speed_m_s.max() <= policy.road.speed_limit_m_s.max() + 1, "plan/speed_m_s is out of range.")
+    mean_m_s = np.diff(plan.distance_m) / np.maximum(np.diff(plan.time_s), 1e-9)
+    _require(0.1 < mean_m_s.min() <= mean_m_s.max() < 50, "plan/time_s does not fit the distances.")
 
 
-def _require(holds: bool | np.bool_) -> None:
+def _require(holds: bool | np.bool_, cause: str) -> None:
     if not holds:
-        raise ValueError("The parts of the policy do not fit together.")
+        raise InputError(cause)

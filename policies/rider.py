@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from policies.bike import Bike
-from policies.errors import InputError, require_range
+from policies.errors import InputError, require_choice, require_range
 
 # For a rider without lab tests: the means of the paper's six subjects.
 TYPICAL_ALPHA_PER_S = 0.038
@@ -12,6 +12,7 @@ TYPICAL_FATIGUED_CADENCE_RPM = 153.0
 TYPICAL_FRESH_CADENCE_RPM = 265.0
 # W′ as seconds of CP when only FTP is known. It errs on the easy side.
 ASSUMED_W_PRIME_S = 60.0
+TYPICAL_ENDURANCE_EXPONENT = 0.11
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Recovery:
     b_w: float | None = None
 
     def __post_init__(self) -> None:
+        require_choice("recovery.model", self.model, ("skiba", "linear"))
         if self.model == "linear":
             if self.a is None or self.b_w is None:
                 raise InputError('Linear recovery needs both a and b_w. Add them, or use model = "skiba".')
@@ -46,16 +48,25 @@ class MaxPower:
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a value came from. `when` is an ISO date, and `source` a few words for the user."""
+    """Where a value came from. `when` is an ISO date, and `source` a few words for the user.
+
+    `low` and `high` are the value's likely range, in its own unit: about 8 chances in 10.
+    """
 
     kind: Literal["measured", "entered", "assumed"]
     when: str = ""
     source: str = ""
+    low: float | None = None
+    high: float | None = None
 
 
 @dataclass(frozen=True)
 class Rider:
-    """`origins` is keyed as in a rider file (`cp_w`, `bike.cda_m2`); a value without one was entered."""
+    """One cyclist on one bike, in SI units. `mass_kg` is without the bike.
+
+    `origins` is keyed as in a rider file (`cp_w`, `bike.cda_m2`); a value without one was entered.
+    A value out of range raises InputError. The fields' names are keys in stored files: add a new one last.
+    """
 
     name: str
     mass_kg: float
@@ -67,22 +78,35 @@ class Rider:
     top_speed_m_s: float = 20.0
     p_get_w: float | None = None
     origins: dict[str, Origin] = field(default_factory=dict, compare=False)
+    # As the rider gave it. Where they gave none, `threshold_w` is their CP.
+    ftp_w: float | None = None
+    # Beyond 45 minutes, the power that they can hold falls as the duration to the minus this.
+    endurance_exponent: float = TYPICAL_ENDURANCE_EXPONENT
 
     def __post_init__(self) -> None:
         _check_basics(self.mass_kg, self.cp_w, self.w_prime_j)
         require_range("The top speed", self.top_speed_m_s * 3.6, 10, 130, "km/h")
         if self.p_get_w is not None:
             require_range("p_get_w", self.p_get_w, 10, 800, "W")
+        if self.ftp_w is not None:
+            require_range("ftp_w", self.ftp_w, 10, 1000, "W")
+        require_range("endurance_exponent", self.endurance_exponent, 0.02, 0.25, hint="0.11 is typical.")
+
+    @property
+    def threshold_w(self) -> float:
+        """The FTP that an intensity factor is a share of."""
+        return self.ftp_w or self.cp_w
 
     def origin(self, key: str) -> Origin:
         return self.origins.get(key, Origin("entered"))
 
     def with_cp(self, cp_w: float) -> "Rider":
-        """The same rider on a better or worse day. A recovery line keeps its place relative to CP."""
+        """The same rider on a better or worse day. FTP and a recovery line keep their places beside CP."""
         recovery = self.recovery
         if recovery.b_w is not None:
             recovery = replace(recovery, b_w=recovery.b_w * cp_w / self.cp_w)
-        return replace(self, cp_w=cp_w, recovery=recovery)
+        ftp_w = self.ftp_w and self.ftp_w * cp_w / self.cp_w
+        return replace(self, cp_w=cp_w, recovery=recovery, ftp_w=ftp_w)
 
 
 def _check_basics(mass_kg: float, cp_w: float, w_prime_j: float) -> None:

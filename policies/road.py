@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 
 from policies.arrays import Floats, Integers
+from policies.checks import check_array, check_axis, check_optional, check_positions
 from policies.corners import GroundLine
-from policies.course import MAX_LENGTH_M, MIN_LENGTH_M, Course
-from policies.errors import InputError
-from policies.settings import Settings
+from policies.course import MAX_HEIGHT_M, MAX_LENGTH_M, MAX_WIND_M_S, MIN_LENGTH_M, Course, require_rideable
+from policies.errors import InputError, require_choice
+from policies.settings import PHYSICS, Settings
 
 CELL_M = 10.0
 MAX_HOLDS = 20_000
@@ -22,7 +23,10 @@ _RUN_IN_M = 50.0
 
 @dataclass(frozen=True, eq=False)
 class Road:
-    """n cells from 0. Heights, positions and speed limits are at their n + 1 edges."""
+    """n cells from 0. Heights, positions and speed limits are at their n + 1 edges.
+
+    Impossible values raise InputError. The fields' names are keys in stored files: add a new one last.
+    """
 
     physics: Literal["road", "computrainer"]
     edges_m: Floats
@@ -34,6 +38,28 @@ class Road:
     speed_limit_m_s: Floats
     latitude_deg: Floats | None = None
     longitude_deg: Floats | None = None
+    # The wind across each cell, from either side. None: there is none.
+    crosswind_m_s: Floats | None = None
+    # The share of the rider's CP that altitude and heat leave in each cell. None: all of it.
+    cp_share: Floats | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("Road.physics", self.physics, PHYSICS)
+        edges_m = check_axis(self, "edges_m", 0, MAX_LENGTH_M + 1)
+        cells, lengths_m = len(edges_m) - 1, np.diff(edges_m)
+        if edges_m[0] != 0 or not 1e-3 < lengths_m.min() <= lengths_m.max() < CELL_M + 1:
+            raise InputError(f"Road.edges_m must start at 0, with cells of 1 mm to {CELL_M:g} m.")
+        hold_cells = check_axis(self, "hold_cells", 0, cells, np.int64)
+        if (hold_cells[0], hold_cells[-1]) != (0, cells):
+            raise InputError(f"Road.hold_cells must run from 0 to the last edge, {cells}.")
+        elevation_m = check_array(self, "elevation_m", cells + 1, -MAX_HEIGHT_M, MAX_HEIGHT_M)
+        require_rideable("Road.elevation_m", edges_m, elevation_m)
+        check_array(self, "headwind_m_s", cells, -100, 100)
+        check_array(self, "air_density_kg_m3", cells, 0.3, 1.7)
+        check_array(self, "speed_limit_m_s", cells + 1, 1, 40)
+        check_positions(self, cells + 1)
+        check_optional(self, "crosswind_m_s", cells, -MAX_WIND_M_S, MAX_WIND_M_S)
+        check_optional(self, "cp_share", cells, 0.3, 1.5)
 
     @cached_property
     def grade(self) -> Floats:

@@ -3,11 +3,20 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from policies.errors import InputError, require_range
+from policies.errors import InputError, require_choice, require_range
+
+PHYSICS = ("road", "computrainer")
+METHODS = ("held", "four-mode")
 
 
 @dataclass(frozen=True)
 class Settings:
+    """How a course is ridden and solved, in SI units. A share is from 0 to 1.
+
+    A value out of range, or an unknown choice, raises InputError. The fields' names are keys in stored
+    files, so a new one goes last and has a default.
+    """
+
     physics: Literal["road", "computrainer"] = "road"
     method: Literal["held", "four-mode"] = "held"
     hold_m: float = 100.0
@@ -34,6 +43,8 @@ class Settings:
     intensity: float | None = None
 
     def __post_init__(self) -> None:
+        require_choice("physics", self.physics, PHYSICS)
+        require_choice("method", self.method, METHODS)
         require_range("The hold", self.hold_m, 10, 2000, "m")
         if self.max_speed_m_s is not None:
             require_range("The top speed", self.max_speed_m_s * 3.6, 10, 130, "km/h")
@@ -48,6 +59,8 @@ class Settings:
         if self.grip_g != 0:
             require_range("Grip", self.grip_g, 0.1, 1.2, "g", "0 ignores corners.")
         require_range("The number of laps", self.laps, 1, 1000)
+        if self.laps % 1:
+            raise InputError(f"laps is {self.laps:g}, but must be whole. For part of a lap, set to_m.")
         require_range("The start of the part to ride", self.from_m / 1000, 0, 1000, "km")
         if self.to_m is not None and not self.to_m > self.from_m:
             raise InputError("The part to ride must end after it starts.")

@@ -6,6 +6,8 @@ import numpy as np
 from isal import isal_zlib
 
 from policies.arrays import Bytes, Floats, Singles
+from policies.checks import check_array, check_axis
+from policies.errors import InputError
 from policies.kernels.bellman import look_up
 from policies.plan import Mode
 
@@ -20,6 +22,10 @@ class ModeTable:
     speed_m_s: Floats
     w_prime_j: Floats
     sheets: list[bytes]
+
+    def __post_init__(self) -> None:
+        check_axis(self, "speed_m_s", 0.1, 40)
+        check_axis(self, "w_prime_j", 0, 1e5)
 
     def sheet(self, cell: int) -> Bytes:
         shape = len(self.speed_m_s), len(self.w_prime_j)
@@ -40,6 +46,16 @@ class Tables:
     target_w: Singles
     mode: Bytes
     four_mode: ModeTable | None = None
+
+    def check(self, holds: int) -> None:
+        """For tables from a file, which the kernels will index blindly. Raises InputError."""
+        axes = check_axis(self, "speed_m_s", 0.1, 40, np.float32), check_axis(self, "w_prime_j", 0, 1e5)
+        if not all(np.allclose(np.diff(axis), axis[1] - axis[0], rtol=1e-3) for axis in axes):
+            raise InputError("Tables.speed_m_s and Tables.w_prime_j must be evenly spaced.")
+        grid = len(axes[0]), len(axes[1])
+        check_array(self, "time_to_go_s", (holds + 1, *grid), 0, 1e12)
+        check_array(self, "target_w", (holds, *grid), 0, 30_000, np.float32)
+        check_array(self, "mode", (holds, *grid), min(Mode), max(Mode), np.uint8)
 
     def time_from_edge_s(self, edge: int, energy: Singles, w_prime_j: Singles) -> Floats:
         found = np.empty(len(energy))

@@ -53,6 +53,9 @@ class Commands(click.Group):
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
+        from coach.files.logs import start_logging
+
+        start_logging()
         try:
             return super().invoke(ctx)
         except (InputError, DeviceError) as error:

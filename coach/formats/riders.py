@@ -21,7 +21,7 @@ from policies.atomic import replacing
 from policies.bike import BIKE_PRESETS, Bike
 from policies.errors import InputError
 from policies.policy_signature import is_policy
-from policies.rider import Origin, Recovery, Rider, assumed_rider
+from policies.rider import TYPICAL_ENDURANCE_EXPONENT, Origin, Recovery, Rider, assumed_rider
 
 VERSION = 1
 _MAX_CHARACTERS = 100_000
@@ -71,6 +71,8 @@ class _Origin(_Section):
     kind: Annotated[Literal["measured", "entered", "assumed"], _AnyCase]
     when: str | date = ""
     source: str = ""
+    low: _Number | None = None
+    high: _Number | None = None
 
 
 class _RiderFile(_Section):
@@ -84,6 +86,7 @@ class _RiderFile(_Section):
     w_prime_kj: _Number | None = None
     sprint_w: _Number | None = None
     p_get_w: _Number | None = None
+    endurance_exponent: _Number = TYPICAL_ENDURANCE_EXPONENT
     top_speed_kmh: _Number | None = None
     top_speed_mph: _Number | None = None
     recovery: _Recovery = _Recovery()
@@ -103,6 +106,10 @@ _OTHER_WORDS = {"weight": "mass_kg", "awc": "w_prime_j", "critical": "cp_w", "th
 
 
 def load_rider(name_or_path: str | Path) -> Rider:
+    """Read a rider file (TOML), or a built-in rider such as "subject-14".
+
+    Raises InputError, which names the file, the cause and the way out.
+    """
     path = locate(name_or_path, built_in_riders(), "rider")
     text = "" if is_policy(path) else read_text(path)
     with blaming(path):
@@ -110,11 +117,14 @@ def load_rider(name_or_path: str | Path) -> Rider:
 
 
 def save_rider(rider: Rider, path: Path | str) -> None:
+    """Write a rider file that `load_rider` reads. A failure raises InputError, and loses nothing."""
     document = {
         "version": VERSION,
         "name": rider.name,
         "mass_kg": rider.mass_kg,
         "cp_w": rider.cp_w,
+        "ftp_w": rider.ftp_w,
+        "endurance_exponent": rider.endurance_exponent,
         "w_prime_j": rider.w_prime_j,
         "p_get_w": rider.p_get_w,
         "top_speed_kmh": round(rider.top_speed_m_s * 3.6, 9),
@@ -228,7 +238,10 @@ def _rider(file: _RiderFile, default_name: str) -> Rider:
         origins["cp_w"] = Origin("assumed", source="taken to equal FTP")
     bike = file.bike.model_dump(exclude_none=True, exclude={"preset"})
     origins |= {f"bike.{key}": Origin("assumed") for key in ("mass_kg", "cda_m2", "crr") if key not in bike}
-    origins |= {key: Origin(told.kind, str(told.when), told.source) for key, told in file.origins.items()}
+    origins |= {
+        key: Origin(told.kind, str(told.when), told.source, told.low, told.high)
+        for key, told in file.origins.items()
+    }
 
     line = file.recovery
     top_speed_kmh = _either(file, "top_speed_kmh", "top_speed_mph", MILE_M / 1000)
@@ -242,6 +255,8 @@ def _rider(file: _RiderFile, default_name: str) -> Rider:
         top_speed_m_s=rider.top_speed_m_s if top_speed_kmh is None else top_speed_kmh / 3.6,
         p_get_w=file.p_get_w,
         origins=origins,
+        ftp_w=None if file.cp_w is None else file.ftp_w,
+        endurance_exponent=file.endurance_exponent,
     )
 
 

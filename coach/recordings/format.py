@@ -1,10 +1,8 @@
 """The recording format: a JSON object on each line. docs/recordings.md describes it."""
 
 import json
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from datetime import datetime
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,18 +17,18 @@ from coach.live.setup import TrainerMode
 from coach.live.update import Update
 from hardware.reading import Button, Reading
 from hardware.source import Status
-from policies.course import Course
-from policies.errors import InputError
+from policies.course import MAX_LENGTH_M
+from policies.errors import InputError, require_range
 from policies.plan import Mode, Target
 from policies.problem import Problem
-from policies.rider import Rider
-from policies.settings import Settings
+from policies.stored import from_plain, to_plain
 
 FORMAT = "derny-recording"
 VERSION = 1
 SUFFIX = ".jsonl"
 END = {"end": True}
 MEASURED = ("power_w", "speed_m_s", "distance_m", "cadence_rpm", "heart_rate_bpm")
+_ABOUT_THE_FILE = ("format", "version", "shown_columns")
 
 JsonLine = dict[str, Any]
 
@@ -50,6 +48,10 @@ class Heading:
     length_m: float | None = None
     planned_s: float | None = None
 
+    def __post_init__(self) -> None:
+        require_range("Heading.length_m", self.length_m or 0, 0, MAX_LENGTH_M + 1, "m")
+        require_range("Heading.planned_s", self.planned_s or 0, 0, 1e7, "s")
+
 
 class Shown(NamedTuple):
     """What the display said after a reading."""
@@ -64,11 +66,7 @@ class Shown(NamedTuple):
     stale: bool
 
 
-_adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
-
-
-def _plain(value: object) -> Any:
-    return _adapter(type(value)).dump_python(value, mode="json")
+_STATUS = TypeAdapter(Status)
 
 
 def encode(line: JsonLine) -> bytes:
@@ -76,37 +74,19 @@ def encode(line: JsonLine) -> bytes:
 
 
 def heading_line(heading: Heading) -> JsonLine:
-    return {"format": FORMAT, "version": VERSION, **_plain(heading), "shown_columns": Shown._fields}
+    return {"format": FORMAT, "version": VERSION, **to_plain(heading), "shown_columns": Shown._fields}
 
 
 def read_heading(line: JsonLine) -> Heading:
-    return _adapter(Heading).validate_python(line)
+    return from_plain(Heading, {key: value for key, value in line.items() if key not in _ABOUT_THE_FILE})
 
 
 def problem_line(problem: Problem) -> JsonLine:
-    course = {field.name: getattr(problem.course, field.name) for field in fields(Course)}
-    return {
-        "course": {
-            key: value.tolist() if isinstance(value, np.ndarray) else value for key, value in course.items()
-        },
-        "rider": _plain(problem.rider),
-        "settings": _plain(problem.settings),
-    }
+    return to_plain(problem)
 
 
 def read_problem(line: JsonLine) -> Problem:
-    course = dict(line["course"])
-    warnings = tuple(course.pop("warnings"))
-    for key, value in course.items():
-        if isinstance(value, list):
-            course[key] = np.array(value, float)
-            if course[key].shape != (len(course["distance_m"]),):
-                raise ValueError(f"{key} has the wrong length")
-    return Problem(
-        Course(**course, warnings=warnings),
-        _adapter(Rider).validate_python(line["rider"]),
-        _adapter(Settings).validate_python(line["settings"]),
-    )
+    return from_plain(Problem, line)
 
 
 def input_line(event: Input, update: Update | None = None) -> JsonLine:
@@ -143,13 +123,14 @@ def read_input(line: JsonLine) -> tuple[Input, Shown | None]:
     if "command" in line:
         return Command(line["command"]), None
     if "status" in line:
-        return _adapter(Status).validate_python(line["status"]), None
+        return _STATUS.validate_python(line["status"]), None
     if "ghost" in line:
         time_s, distance_m = np.array([line["time_s"], line["distance_m"]], float)
+        _finite(np.abs([time_s, distance_m]).max())
         return Ghost(str(line["ghost"]), time_s, distance_m), None
     if "retuned" in line:
-        return CpAdjusted(int(line["retuned"])), None
-    return RecordedTarget(Target(_finite(line["told_w"]), Mode[str(line["mode"]).upper()])), None
+        return CpAdjusted(int(_within(line["retuned"], -49, 49))), None
+    return RecordedTarget(Target(_within(line["told_w"], 0, 30_000), Mode[str(line["mode"]).upper()])), None
 
 
 def _read_shown(
@@ -168,7 +149,11 @@ def _read_shown(
 
 
 def _finite(value: float) -> float:
-    if not abs(value) < 1e12:
+    return _within(value, -1e12, 1e12)
+
+
+def _within(value: float, low: float, high: float) -> float:
+    if not low <= value <= high:
         raise ValueError(f"{value} is out of range")
     return float(value)
 

@@ -25,8 +25,9 @@ from coach.ride import Ride
 from coach.units import clock
 from hardware.reading import Reading
 from policies.arrays import Floats
-from policies.errors import InputError
+from policies.errors import InputError, require_range
 from policies.problem import Problem
+from policies.stored import NewerFormat
 
 if TYPE_CHECKING:
     from coach.live.ride import LiveRide
@@ -181,18 +182,29 @@ def parse_recording(content: str, path: Path) -> Recording:
         try:
             line = json.loads(text)
             ended = "end" in line
-            if "course" in line:
+            if "t" not in line and not {"course", "rider", "settings"}.isdisjoint(line):
                 problem = line_format.read_problem(line)
             elif not ended:
                 event, display = line_format.read_input(line)
                 inputs.append(event)
                 shown.append(display)
+        except InputError as error:
+            raise _refusal("its plan", error) from error
         except DAMAGE:
             damaged += 1
+    if heading.length_m and inputs and problem is None:
+        raise _refusal("its plan", InputError("The line with the course is missing or cut short."))
     notes = [f"Left out {damaged} damaged line{'s' * (damaged > 1)}."] if damaged else []
     if not ended:
         notes.append("The recording stops without an ending, as after a crash.")
     return Recording(path, heading, problem, inputs, shown, ended, tuple(notes))
+
+
+def _refusal(where: str, error: Exception) -> InputError:
+    if isinstance(error, NewerFormat):
+        return InputError(f"{error} Update Derny to open it.")
+    cause = f": {error}" if isinstance(error, InputError) else "."
+    return InputError(f"The recording is damaged in {where}{cause} Use a backup, if there is one.")
 
 
 def _heading(text: str) -> Heading:
@@ -200,12 +212,11 @@ def _heading(text: str) -> Heading:
         raise InputError(f"This is not one of Derny's recordings. Those are in {data_subfolder('rides')}.")
     try:
         line: JsonLine = json.loads(text)
-        if not line["version"] > line_format.VERSION:
+        require_range("version", line["version"], 1, 1e9)
+        if line["version"] <= line_format.VERSION:
             return line_format.read_heading(line)
     except DAMAGE as error:
-        raise InputError(
-            "The recording is damaged in its first line. Use a backup, if there is one."
-        ) from error
+        raise _refusal("its first line", error) from error
     raise InputError(
         f"This was recorded by a newer Derny (format {line['version']}). Update Derny to open it."
     )

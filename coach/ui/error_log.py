@@ -78,7 +78,5 @@ class ErrorLog(QObject):
         with suppress(OSError):
             log_error(details)
             where = f" The details are in {self.path}."
-        if not where and sys.stderr:
-            sys.stderr.write(details)
         if _TOLD not in getattr(error, "__notes__", ()):
             self.happened.emit(f"Derny met an unexpected error ({kind.__name__}), and carries on.{where}")

@@ -1,5 +1,6 @@
 """Work that must not block the window."""
 
+import logging
 import sys
 import threading
 from collections.abc import Callable
@@ -104,3 +105,25 @@ class Task(QObject):
         else:
             self.failed.emit(told_in_place(error))
             sys.excepthook(type(error), error, error.__traceback__)
+
+
+def save_in_background(
+    parent: QObject,
+    work: Callable[[], Result],
+    done: Callable[[Result], object],
+    failed: Callable[[str], object],
+) -> None:
+    """Write a file on a thread of its own. No newer work cancels it, and a failure is told and logged."""
+
+    def logged() -> Result:
+        try:
+            return work()
+        except (InputError, OSError) as error:
+            # The window may have closed by now.
+            logging.getLogger(__name__).warning("A save failed: %s", error)
+            raise
+
+    task = Task(parent)
+    task.failed.connect(failed)
+    task.busy_changed.connect(lambda busy: None if busy else task.deleteLater())
+    task.run(logged, done)

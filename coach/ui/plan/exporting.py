@@ -13,7 +13,7 @@ from coach.files.names import safe_stem
 from coach.ui.dialogs import choose_save_path
 from coach.ui.plan.planner import Planner
 from coach.ui.plan.steps_dialog import StepsDialog
-from coach.ui.tasks import Task
+from coach.ui.tasks import save_in_background
 
 if TYPE_CHECKING:
     from policies.policy import Policy
@@ -91,8 +91,4 @@ class Exporter(QObject):
         self._planner.when_solved(ask_steps)
 
     def _run(self, work: Callable[[], str]) -> None:
-        # A task for each, since no save may give way to a newer one.
-        task = Task(self)
-        task.failed.connect(self._planner.failed)
-        task.busy_changed.connect(lambda busy: None if busy else task.deleteLater())
-        task.run(work, self._planner.tell)
+        save_in_background(self, work, self._planner.tell, self._planner.failed)

@@ -26,7 +26,7 @@ from coach.ui.review.pdf import save_pdf
 from coach.ui.review.replay import Replay
 from coach.ui.review.report import Report
 from coach.ui.review.ride_list import RideList
-from coach.ui.tasks import Task
+from coach.ui.tasks import Task, save_in_background
 from coach.ui.widgets import Banner, ElidedLabel, EmptyState, Segmented, button, column, panel, row
 from coach.units import read_clock
 from policies.errors import InputError
@@ -46,7 +46,7 @@ class ReviewPage(QWidget):
         # Ahead of what is shown while a change is worked out, so that a second change adds to the first.
         self._asked: Request | None = None
         self.stored = LibraryChoices()
-        self.reviewing, self.listing, self.saving = Task(self), Task(self), Task(self)
+        self.reviewing, self.listing = Task(self), Task(self)
         self.rewinding = Task(self)
         self._solver = partial(solve, progress=self.reviewing.progress)
         self.rides, self.choices, self.report, self.replay = RideList(), Choices(), Report(), Replay()
@@ -112,7 +112,10 @@ class ReviewPage(QWidget):
             write: Callable[[], None] = partial(save_pdf, review, path, units, comparison)
             if path.suffix.lower() == ".csv":
                 write = partial(save_csv, review, path, comparison)
-            self.saving.run(write, lambda _: self.banner.tell(f"Saved as {path}", "good"), interrupt=False)
+            tell = self.banner.tell
+            save_in_background(
+                self, write, lambda _: tell(f"Saved as {path}", "good"), partial(tell, tone="error")
+            )
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
@@ -157,7 +160,7 @@ class ReviewPage(QWidget):
         self.report.chosen.connect(self._replay_from)
         for task in (self.reviewing, self.rewinding):
             task.busy_changed.connect(self._show_busy)
-        for task in (self.reviewing, self.rewinding, self.listing, self.saving):
+        for task in (self.reviewing, self.rewinding, self.listing):
             task.failed.connect(self._show_error)
         self.shell.units_changed.connect(self._show_in_units)
 

@@ -1,11 +1,11 @@
 """The window's end of a live session: it opens and closes off the GUI thread, and updates cross to it."""
 
-import gc
 import math
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from coach.desktop.collector import set_aside
 from coach.live.inputs import Command
 from coach.live.setup import Setup
 from coach.live.update import Update
@@ -56,7 +56,7 @@ class Link(QObject):
         def begin(session: "Session") -> None:
             self.session = session
             # A full collection would otherwise walk all of numba, and stall the display.
-            gc.freeze()
+            set_aside("the ride")
             if session.notes:
                 self.noted.emit(" ".join(session.notes))
             if start:
@@ -82,7 +82,6 @@ class Link(QObject):
     def _let_go(self) -> "Session | None":
         session, self.session = self.session, None
         self._task.cancel()
-        gc.unfreeze()
         if session:
             session.send(Command.END)
         return session

@@ -22,7 +22,7 @@ from coach.ui.ride.finish import Finish
 from coach.ui.ride.link import Link
 from coach.ui.ride.riding import Riding
 from coach.ui.screen.covering import with_cover_warning
-from coach.ui.tasks import Task
+from coach.ui.tasks import Task, save_in_background
 from coach.ui.widgets import EmptyState, button, column
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class RidePage(QWidget):
         self.policy: Policy | None = None
         self.setup = Setup()
         self.link = Link(self)
-        self._loading, self._saving = Task(self), Task(self)
+        self._loading = Task(self)
         self._awake = KeepAwake(self)
         self.demo = button("Watch the demo", self.start_demo)
         self.empty = EmptyState(
@@ -78,7 +78,6 @@ class RidePage(QWidget):
         self.link.ended.connect(self._show_recording)
         for failed in (self.link.failed, self._loading.failed):
             failed.connect(self._give_up)
-        self._saving.failed.connect(self._shell.show_error)
         self._compiling.connect(lambda: self.waiting.text.setText(COMPILING))
         self.riding.commanded.connect(self.link.send)
         self.riding.end_asked.connect(lambda: self._after_this_ride(lambda: self.link.send(Command.END)))
@@ -246,7 +245,10 @@ class RidePage(QWidget):
             return path
 
         def chosen(path: Path) -> None:
-            self._saving.run(lambda: save(path), lambda _: self._shell.tell(f"Saved {path}.", "good"))
+            shell = self._shell
+            save_in_background(
+                self, lambda: save(path), lambda _: shell.tell(f"Saved {path}.", "good"), shell.show_error
+            )
 
         choose_save_path(self, "Save the ride", f"{recording.stem}.fit", chosen, "FIT activity (*.fit)")
 
