@@ -48,7 +48,7 @@ def marginal_gains(course: Course, rider: Rider, settings: Settings, progress: P
         return (high_s - low_s) / (value_of(sides[1], key) - value_of(sides[0], key))
 
     return Gains(
-        -slope("cp_w"), slope("mass_kg"), slope("bike.cda_m2") if settings.physics == "road" else None
+        -slope("cp_w"), slope("mass_kg"), slope("bike.cda_m2") if settings.physics != "computrainer" else None
     )
 
 

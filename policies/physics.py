@@ -147,6 +147,9 @@ def _cells(rider: Rider, road: Road) -> Singles:
     weight_n = (rider.mass_kg + bike.mass_kg) * GRAVITY_M_S2
     cells[:, laws.SLOPE] = weight_n * (sine + bike.crr * np.sqrt(1 - sine**2)) + indoors * COMPUTRAINER_N
     cells[:, laws.DRAG] = 0 if indoors else road.air_density_kg_m3 * bike.cda_m2 / 2
+    if road.crosswind_m_s is not None:
+        # Drag goes as a·√(a² + c²), with a the air speed along the road. That is very nearly a² + c²/2.
+        cells[:, laws.SLOPE] += cells[:, laws.DRAG] * road.crosswind_m_s**2 / 2
     cells[:, laws.HEADWIND] = road.headwind_m_s
     cells[:, laws.LIMIT_IN] = road.speed_limit_m_s[:-1] ** 2 / 2
     cells[:, laws.LIMIT_OUT] = road.speed_limit_m_s[1:] ** 2 / 2

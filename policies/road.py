@@ -1,5 +1,6 @@
 """What is ridden: a course after its laps and its part, on the day, cut into holds and short cells."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -10,6 +11,7 @@ from policies.arrays import Floats, Integers
 from policies.checks import check_array, check_axis, check_optional, check_positions
 from policies.corners import GroundLine
 from policies.course import MAX_HEIGHT_M, MAX_LENGTH_M, MAX_WIND_M_S, MIN_LENGTH_M, Course, require_rideable
+from policies.day import day_along
 from policies.errors import InputError, require_choice
 from policies.settings import PHYSICS, Settings
 
@@ -19,6 +21,7 @@ MAX_HOLDS = 20_000
 BRAKING_M_S2 = 3.5
 _SLOW_CORNER_M_S = 12.0
 _RUN_IN_M = 50.0
+_USUAL_M_S = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,7 @@ class Road:
     Impossible values raise InputError. The fields' names are keys in stored files: add a new one last.
     """
 
-    physics: Literal["road", "computrainer"]
+    physics: Literal["road", "computrainer", "game"]
     edges_m: Floats
     # The edge at which each hold starts, and the last edge.
     hold_cells: Integers
@@ -78,7 +81,13 @@ def span_at(edges_m: Floats, distance_m: float) -> int:
     return min(max(int(edges_m.searchsorted(distance_m, "right")) - 1, 0), len(edges_m) - 2)
 
 
-def lay_road(course: Course, settings: Settings, top_speed_m_s: float) -> Road:
+def lay_road(
+    course: Course,
+    settings: Settings,
+    top_speed_m_s: float,
+    arrival_s: Callable[[Floats], Floats] | None = None,
+) -> Road:
+    """`arrival_s` gives the time at which the rider passes each distance, for the weather there and then."""
     length_m = _ridden_length_m(course, settings)
     outdoors = settings.physics == "road"
     line = None
@@ -91,14 +100,16 @@ def lay_road(course: Course, settings: Settings, top_speed_m_s: float) -> Road:
     )
     edges_m, hold_cells = _cut(hold_edges_m)
     lap, on_lap_m = _lap_and_place(course, settings, edges_m)
-    _, middles_m = _lap_and_place(course, settings, (edges_m[:-1] + edges_m[1:]) / 2)
+    middles_m = (edges_m[:-1] + edges_m[1:]) / 2
+    times_s = arrival_s(middles_m) if arrival_s else middles_m / _USUAL_M_S
+    day = day_along(course, settings, line, _lap_and_place(course, settings, middles_m)[1], times_s)
 
-    def along(values: Floats, at_m: Floats = on_lap_m) -> Floats:
-        return np.interp(at_m, course.distance_m, values)
+    def along(values: Floats) -> Floats:
+        return np.interp(on_lap_m, course.distance_m, values)
 
     # Each edge takes the lowest limit of the points nearest to it, so no apex falls between two.
     limit_m_s = np.full(len(edges_m), float(top_speed_m_s))
-    np.minimum.at(limit_m_s, ((edges_m[:-1] + edges_m[1:]) / 2).searchsorted(at_m), cornering_m_s)
+    np.minimum.at(limit_m_s, middles_m.searchsorted(at_m), cornering_m_s)
     latitude_deg = longitude_deg = None
     if course.latitude_deg is not None and course.longitude_deg is not None:
         latitude_deg = along(course.latitude_deg)
@@ -109,11 +120,13 @@ def lay_road(course: Course, settings: Settings, top_speed_m_s: float) -> Road:
         hold_cells,
         # Each lap starts at the height where the last one ended, so that there is no step between them.
         along(course.elevation_m) + lap * (course.elevation_m[-1] - course.elevation_m[0]),
-        _headwind_m_s(course, settings, line, middles_m) if outdoors else np.zeros(len(middles_m)),
-        _air_density_kg_m3(course, settings, along(course.elevation_m, middles_m)),
+        day.headwind_m_s,
+        day.air_density_kg_m3,
         _with_braking(edges_m, limit_m_s),
         latitude_deg,
         longitude_deg,
+        day.crosswind_m_s,
+        day.cp_share,
     )
 
 
@@ -188,23 +201,3 @@ def _with_braking(edges_m: Floats, limit_m_s: Floats) -> Floats:
     slack = 2 * BRAKING_M_S2 * edges_m
     reachable = np.minimum.accumulate((limit_m_s**2 + slack)[::-1])[::-1] - slack
     return np.minimum(limit_m_s, np.sqrt(reachable) + 1e-9)
-
-
-def _headwind_m_s(course: Course, settings: Settings, line: GroundLine | None, at_m: Floats) -> Floats:
-    headwind_m_s = np.full(len(at_m), float(settings.wind_m_s))
-    if line and settings.wind_from_deg is not None:
-        headwind_m_s *= np.cos(line.heading_rad(at_m) - np.radians(settings.wind_from_deg))
-    if course.headwind_m_s is not None:
-        headwind_m_s += course.headwind_m_s[course.distance_m.searchsorted(at_m, "right") - 1]
-    return headwind_m_s
-
-
-def _air_density_kg_m3(course: Course, settings: Settings, elevation_m: Floats) -> Floats:
-    """Dry air, at the standard atmosphere's pressure for the altitude."""
-    if settings.air_density_kg_m3 is not None:
-        return np.full(len(elevation_m), float(settings.air_density_kg_m3))
-    altitude_m = elevation_m
-    if settings.altitude_m is not None or not course.above_sea_level:
-        altitude_m = elevation_m - course.elevation_m[0] + (settings.altitude_m or 0)
-    pressure_pa = 101_325 * (1 - 2.25577e-5 * np.clip(altitude_m, -500, 9000)) ** 5.25588
-    return pressure_pa / (287.05 * (settings.temperature_c + 273.15))

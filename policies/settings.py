@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from policies.errors import InputError, require_choice, require_range
+from policies.forecast import Forecast
 
-PHYSICS = ("road", "computrainer")
+PHYSICS = ("road", "computrainer", "game")
 METHODS = ("held", "four-mode")
+STYLES = ("race", "triathlon", "limit")
+Style = Literal["race", "triathlon", "limit"]
 
 
 @dataclass(frozen=True)
@@ -17,7 +20,7 @@ class Settings:
     files, so a new one goes last and has a default.
     """
 
-    physics: Literal["road", "computrainer"] = "road"
+    physics: Literal["road", "computrainer", "game"] = "road"
     method: Literal["held", "four-mode"] = "held"
     hold_m: float = 100.0
     # None: the rider's own top speed.
@@ -41,10 +44,34 @@ class Settings:
     reserve: float = 0.0
     # The share of CP to plan with. None: from the ride's length.
     intensity: float | None = None
+    # None: `race` if any of the next three is given, and else `limit`. Read it as `plan_style`.
+    style: Style | None = None
+    goal_time_s: float | None = None
+    # Normalized power as a share of FTP.
+    intensity_factor: float | None = None
+    max_power_w: float | None = None
+    # Relative humidity, as a share.
+    humidity: float = 0.0
+    # To altitude and heat. None: not, except that in a `limit` plan they then change only the air.
+    acclimatised: bool | None = None
+    # It takes the place of the wind, temperature and humidity above.
+    forecast: Forecast | None = None
+    # The share of a forecast's wind, which is at 10 m, that reaches the rider.
+    shelter: float = 0.5
+
+    @property
+    def plan_style(self) -> Style:
+        own_terms = (self.goal_time_s, self.intensity_factor, self.max_power_w)
+        return self.style or ("limit" if own_terms == (None, None, None) else "race")
 
     def __post_init__(self) -> None:
         require_choice("physics", self.physics, PHYSICS)
         require_choice("method", self.method, METHODS)
+        require_choice("style", self.plan_style, STYLES)
+        require_range("The humidity", self.humidity * 100, 0, 100, "%")
+        require_range(
+            "Shelter", self.shelter, 0, 1, hint="It is the share of the wind that reaches the rider."
+        )
         require_range("The hold", self.hold_m, 10, 2000, "m")
         if self.max_speed_m_s is not None:
             require_range("The top speed", self.max_speed_m_s * 3.6, 10, 130, "km/h")

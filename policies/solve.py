@@ -13,6 +13,7 @@ from policies.course import Course
 from policies.intensity import default_intensity
 from policies.physics import Physics
 from policies.policy import Policy
+from policies.race_day import road_for
 from policies.rider import Rider, assumed_rider
 from policies.road import lay_road
 from policies.settings import Settings
@@ -26,7 +27,7 @@ def solve(
     course: Course, rider: Rider, settings: Settings = _DEFAULTS, progress: Progress | None = None
 ) -> Policy:
     """`progress` is given 0 to 1, and may raise to cancel. Several solves may run at once."""
-    road = lay_road(course, settings, settings.max_speed_m_s or rider.top_speed_m_s)
+    road = road_for(course, rider, settings)
     warm_up()
     intensity = settings.intensity or default_intensity(rider, road)
     physics = Physics(rider.with_cp(rider.cp_w * intensity), road, settings.start_speed_m_s)

@@ -5,16 +5,17 @@ from typing import Any
 
 import click
 
+from coach.cli.day_options import DAY_OPTIONS, day_settings
 from policies.profile import DEFAULT_SMOOTH_M
-from policies.settings import Settings
+from policies.settings import PHYSICS, Settings
 
 _DEFAULTS = Settings()
 _OPTIONS = [
     click.option(
         "--physics",
-        type=click.Choice(["road", "computrainer"], case_sensitive=False),
+        type=click.Choice(PHYSICS, case_sensitive=False),
         default=_DEFAULTS.physics,
-        help="Outdoors (the default), or the paper's trainer: no air drag and no descents.",
+        help="Outdoors (the default); the paper's trainer, with no air or descents; or an indoor game.",
     ),
     click.option(
         "--method",
@@ -30,11 +31,7 @@ _OPTIONS = [
         help=f"Average heights over M metres; 0 takes them as they are. [{DEFAULT_SMOOTH_M:g}]",
     ),
     click.option("--max-speed", metavar="KMH", type=float, help="Brake above this. [the rider's own, or 72]"),
-    click.option("--air-density", metavar="KG/M3", type=float, help="[from altitude and temperature]"),
-    click.option("--temperature", metavar="C", default=_DEFAULTS.temperature_c, help="Of the air. [20]"),
-    click.option("--altitude", metavar="M", type=float, help="Of the start. [the course's own]"),
-    click.option("--wind", metavar="KMH", default=0.0, help="Wind speed at the rider's height."),
-    click.option("--wind-from", metavar="DEG", type=float, help="0 is north, 90 east. [a headwind]"),
+    *DAY_OPTIONS,
     click.option("--grip", metavar="G", default=_DEFAULTS.grip_g, help="In corners; 0 ignores them. [0.5]"),
     click.option("--laps", metavar="N", default=1, help="Times round the course."),
     click.option("--from-km", metavar="KM", default=0.0, help="Ride only from here."),
@@ -59,11 +56,6 @@ def settings_from(options: dict[str, Any]) -> Settings:
         method=options["method"],
         hold_m=options["hold"],
         max_speed_m_s=None if max_speed_kmh is None else max_speed_kmh / 3.6,
-        air_density_kg_m3=options["air_density"],
-        temperature_c=options["temperature"],
-        altitude_m=options["altitude"],
-        wind_m_s=options["wind"] / 3.6,
-        wind_from_deg=options["wind_from"],
         grip_g=options["grip"],
         laps=options["laps"],
         from_m=options["from_km"] * 1000,
@@ -71,4 +63,5 @@ def settings_from(options: dict[str, Any]) -> Settings:
         start_speed_m_s=options["start_speed"] / 3.6,
         reserve=options["reserve"],
         intensity=options["intensity"],
+        **day_settings(options),
     )

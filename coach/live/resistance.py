@@ -100,7 +100,7 @@ def _slope(ride: LiveRide, share: float) -> Slope:
     """The policy's road; a flat one for the warm-up. A CompuTrainer's own 15.5 N needs no sending."""
     road, rider = ride.policy.road, ride.policy.planned_rider
     cell = road.cell_at(ride.position.distance_m)
-    racing, outdoors = ride.phase is Phase.RIDING, road.physics == "road"
+    racing, outdoors = ride.phase is Phase.RIDING, road.physics != "computrainer"
     grade = float(road.grade[cell]) if racing else 0.0
     return Slope(
         grade=share * (grade if outdoors else max(grade, 0.0)),

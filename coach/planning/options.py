@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from coach.planning.what_if import WIND, wind_words
@@ -13,12 +13,12 @@ from policies.settings import Settings
 
 # Smoothing belongs to reading a course, and all the others are fields of Settings.
 SMOOTHING = "smooth_m"
-DEFAULTS: dict[str, Any] = asdict(Settings()) | {SMOOTHING: None}
+DEFAULTS: dict[str, Any] = vars(Settings()) | {SMOOTHING: None}
 # These make sense only for the course that they were set for.
 OF_ONE_COURSE = ("laps", "from_m", "to_m", "altitude_m")
 
 CHOICES = {
-    "physics": {"road": "Road", "computrainer": "CompuTrainer"},
+    "physics": {"road": "Road", "computrainer": "CompuTrainer", "game": "Indoor game"},
     "method": {"held": "Held power", "four-mode": "Four modes"},
 }
 
@@ -130,7 +130,7 @@ def option_groups(units: Units) -> dict[str, list[Option]]:
 
 
 def values_of(settings: Settings, smooth_m: float | None) -> dict[str, Any]:
-    return asdict(settings) | {SMOOTHING: smooth_m}
+    return vars(settings) | {SMOOTHING: smooth_m}
 
 
 def settings_of(values: Mapping[str, Any]) -> tuple[Settings, float | None]:
