@@ -8,6 +8,9 @@ from typing import Any
 from policies.arrays import Floats
 from policies.rider import Rider
 
+# Standard errors on each side of a value, for a range that holds the truth 8 times in 10.
+RANGE_ERRORS = 1.28
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -15,6 +18,10 @@ class Estimate:
 
     value: float
     error: float
+
+    @property
+    def range(self) -> tuple[float, float]:
+        return self.value - RANGE_ERRORS * self.error, self.value + RANGE_ERRORS * self.error
 
 
 @dataclass(frozen=True, eq=False)
