@@ -3,25 +3,33 @@
 import logging
 import queue
 import threading
+import time
 from abc import ABC, abstractmethod
 
 from hardware.errors import DeviceError
 from hardware.load import Load, Released
 from hardware.reading import Reading
 from hardware.source import Status
+from hardware.traffic import Traffic
 
 RETRY_S = 1.0
 # A driver can hang in open or close. The thread is then left behind, so that the app still closes.
 STOP_S = 5.0
+# With the time that a release takes to arrive, this is within 3 s.
+LAPSE_S = 2.0
 
 log = logging.getLogger(__name__)
 
 
 class ReconnectingSource(ABC):
-    def __init__(self, connecting_message: str) -> None:
+    """The base of every device. A load lapses unless it is set again within `lapse_s`."""
+
+    def __init__(self, connecting_message: str, lapse_s: float = LAPSE_S) -> None:
+        self.traffic = Traffic()
         self._readings: queue.SimpleQueue[Reading] = queue.SimpleQueue()
         self._status = Status(connected=False, message=connecting_message)
-        self._load: Load = Released()
+        self._lapse_s = lapse_s
+        self._asked: tuple[Load, float] = (Released(), 0.0)
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._keep_connected, name=type(self).__name__, daemon=True)
 
@@ -42,7 +50,13 @@ class ReconnectingSource(ABC):
         return self._status
 
     def set_load(self, load: Load) -> None:
-        self._load = load
+        self._asked = (load, time.monotonic())
+
+    @property
+    def _load(self) -> Load:
+        """The load in force."""
+        load, asked_s = self._asked
+        return load if time.monotonic() - asked_s <= self._lapse_s else Released()
 
     def stop(self) -> None:
         self._stopping.set()

@@ -10,21 +10,33 @@ from coach.cli.output import json_option, tell
 from coach.cli.ride_options import no_window_option, speed_option, stop_after_option
 from coach.desktop.display import why_no_window
 from coach.live.setup import Setup, TrainerMode
-from coach.riding.sources import CHOICES, split_spec
+from coach.riding.sources import CHOICES, SOURCES, kind_of
 from policies.errors import InputError
 
 if TYPE_CHECKING:
     from coach.live.ghost import Ghost
     from policies.policy import Policy
 
+# "\b" keeps click from running the lines together.
+SOURCE_HELP = "\b\nSources:\n" + "\n".join(f"  {kind.usage:<21}{kind.about}" for kind in SOURCES.values())
 
-@click.command("ride")
+
+@click.command("ride", epilog=SOURCE_HELP)
 @click.argument("file", metavar="POLICY", type=click.Path(path_type=Path), required=False)
-@click.option("--source", metavar="SOURCE", help=f"Where readings come from: {CHOICES}.")
+@click.option("--source", metavar="SOURCE", help="Where readings come from: one of the sources below.")
+@click.option(
+    "--sensor",
+    "sensors",
+    multiple=True,
+    type=click.IntRange(1, 2**20 - 1),
+    metavar="NUMBER",
+    help="The ANT+ sensor to use. Repeat it for a strap or a trainer.",
+)
 @click.option(
     "--trainer",
     type=click.Choice(["slope", "erg"], case_sensitive=False),
-    help="slope (the default) gives the road's resistance; erg holds the target.",
+    help="slope (the default) gives the road's resistance; erg holds the target. "
+    "Without this, a source that listens by default sets no load.",
 )
 @click.option(
     "--strap", is_flag=False, flag_value="", metavar="[NAME]", help="Add a Bluetooth heart-rate strap."
@@ -47,6 +59,7 @@ if TYPE_CHECKING:
 def command(
     file: Path | None,
     source: str | None,
+    sensors: tuple[int, ...],
     trainer: TrainerMode | None,
     strap: str | None,
     ghost: str | None,
@@ -61,7 +74,7 @@ def command(
 ) -> None:
     """Be coached through POLICY, a file from `derny solve`. With --json there is no window."""
     if source:
-        split_spec(source)
+        kind_of(source)
     if resume and (record or exact_w_prime):
         raise InputError("A resumed ride keeps its file and its W′ formula. Leave out the options for them.")
     policy, setup = _resumed(file) if resume else _fresh(file, source)
@@ -76,6 +89,8 @@ def command(
         record=record,
         stop_after_s=stop_after_s,
         seed=seed,
+        sensors=sensors or setup.sensors,
+        control=trainer is not None or setup.control,
     )
     coach_ride(policy, setup, no_window, as_json)
 

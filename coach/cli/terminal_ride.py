@@ -15,6 +15,7 @@ from coach.live.setup import Setup
 from coach.live.update import Phase, Update
 from coach.live.words import describe_summary, describe_update
 from coach.riding.session import Session
+from coach.riding.sources import kind_of
 from coach.units import METRIC
 from hardware.errors import DeviceError
 from policies.policy import Policy
@@ -30,7 +31,7 @@ def ride_in_terminal(policy: Policy, setup: Setup, as_json: bool) -> None:
     updates: queue.SimpleQueue[Update] = queue.SimpleQueue()
     session = Session(policy, setup, updates.put)
     warn(session.notes)
-    printer = _Printer(as_json)
+    printer = _Printer(as_json, PATIENCE_S if kind_of(setup.source).patient else 0.0)
     session.send(Command.GO)
     with ending_on_signals(lambda: session.send(Command.END)):
         try:
@@ -59,8 +60,9 @@ def ride_in_terminal(policy: Policy, setup: Setup, as_json: bool) -> None:
 
 
 class _Printer:
-    def __init__(self, as_json: bool) -> None:
+    def __init__(self, as_json: bool, patience_s: float) -> None:
         self._as_json = as_json
+        self._patience_s = patience_s
         self._redraws = sys.stdout.isatty() and not as_json
         self._last: Update | None = None
         self._printed: Update | None = None
@@ -72,12 +74,14 @@ class _Printer:
 
     @property
     def hopeless(self) -> bool:
-        return self._fault is not None and time.monotonic() - self._fault_since > PATIENCE_S
+        return self._fault is not None and time.monotonic() - self._fault_since >= self._patience_s
 
     def show(self, update: Update) -> None:
         last, self._last = self._last, update
         self._note_fault(update)
-        self._say_what_is_new(update)
+        # A fault that ends the ride at once is said once, as its error.
+        if self._heard or self._patience_s:
+            self._say_what_is_new(update)
         if self._as_json:
             # Ending early repeats the moment before it.
             if not (
@@ -101,6 +105,8 @@ class _Printer:
     def _say_what_is_new(self, update: Update) -> None:
         notices = [f"Warning: {warning}" for warning in update.status.warnings]
         notices += [update.message] if update.message else []
+        if device := update.status.device:
+            notices.append(f"Riding with {device}.")
         if update.offer:
             notices.append(update.offer.reason)
         if update.cp_change and not update.solving:

@@ -27,14 +27,6 @@ class PositionRule(StrEnum):
     MODEL = "model"
 
 
-def position_rule(source_kind: str, trainer: str, physics: str) -> PositionRule:
-    if source_kind in ("screen", "file"):
-        return PositionRule.ODOMETER
-    if (source_kind, trainer, physics) == ("computrainer", "slope", "computrainer"):
-        return PositionRule.WHEEL
-    return PositionRule.MODEL
-
-
 @dataclass(slots=True)
 class Position:
     speed_m_s: float

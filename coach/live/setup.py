@@ -14,7 +14,7 @@ TrainerMode = Literal["slope", "erg"]
 class Setup:
     """For `Session(policy, setup, listener)`, which has `open()`, `send(command)` and `close()`."""
 
-    # sim, file:RIDE, computrainer[:PORT], screen:LAYOUT or bluetooth[:NAME].
+    # As for `derny ride --source`.
     source: str = "sim"
     trainer: TrainerMode = "slope"
     # A heart-rate strap's name; "" takes the first that is found.
@@ -31,3 +31,7 @@ class Setup:
     # On the source's clock, from the start.
     stop_after_s: float | None = None
     seed: int = 0
+    # Which of the sensors in range, by their numbers.
+    sensors: tuple[int, ...] = ()
+    # Lets a source that otherwise only listens set the load.
+    control: bool = False

@@ -7,7 +7,6 @@ from datetime import datetime
 from pathlib import Path
 
 from coach.live.inputs import Command, Input
-from coach.live.position import position_rule
 from coach.live.ride import COUNTDOWN_S, LiveRide
 from coach.live.sensors import KEEP_S
 from coach.live.setup import Setup
@@ -16,7 +15,7 @@ from coach.recordings.format import Heading
 from coach.recordings.lock import require_unlocked
 from coach.recordings.recorder import Recorder, make_room, new_recording_path
 from coach.recordings.recording import load_recording
-from coach.riding.sources import split_spec
+from coach.riding.sources import SOURCES, position_rule, split_spec
 from hardware.reading import Reading
 from policies.errors import InputError
 from policies.policy import Policy
@@ -101,14 +100,13 @@ class Journal:
             return Recorder(setup.resume, None)
         policy = ride.adjusted_policies.policy(0)
         kind, detail = split_spec(setup.source)
+        is_file = detail and (about := SOURCES[kind].detail) and about.file_filters
         heading = Heading(
             name=policy.course.name,
             started=datetime.now().astimezone(),
             rider=policy.rider.name,
             # A resumed ride may be started from another folder.
-            source=f"{kind}:{Path(detail).expanduser().absolute()}"
-            if kind in ("file", "screen")
-            else setup.source,
+            source=f"{kind}:{Path(detail).expanduser().absolute()}" if is_file else setup.source,
             trainer=setup.trainer,
             strap=setup.strap,
             position=ride.rule,

@@ -46,7 +46,9 @@ class Session:
         self.policy, self.setup = policy, setup
         self.last_update: Update | None = None
         self._listener = listener
-        self._source = source or open_source(setup.source, policy, setup.speed, setup.strap, setup.seed)
+        self._source = source or open_source(
+            setup.source, policy, setup.speed, setup.strap, setup.seed, setup.sensors, setup.control
+        )
         self._playback = self._source if isinstance(self._source, Playback) else None
         warm_up()
         self._journal = Journal(policy, setup)
@@ -119,7 +121,7 @@ class Session:
             self._watch_status()
         if reading:
             self._take_reading(reading)
-        elif self._playback and self._playback.ended:
+        elif getattr(self._source, "ended", False):
             self._take(Command.END)
         elif not self._playback and time.monotonic() - self._ticked_s >= TICK_S:
             self._take_reading(Reading(time.monotonic()))

@@ -1,48 +1,84 @@
-"""From the name of a source to the source. Each loads late, so that one's missing library breaks no other."""
+"""The table of sources. A new one is a file in `kinds`, which has a KIND, and a line here."""
 
-from pathlib import Path
+from importlib import import_module
 from typing import TYPE_CHECKING
 
+from coach.riding.kinds.kind import Request, SourceKind
 from hardware.errors import DeviceError
 from hardware.source import Source
 from policies.errors import InputError
 
 if TYPE_CHECKING:
+    from coach.live.position import PositionRule
     from policies.policy import Policy
 
-KINDS = ("sim", "file", "computrainer", "screen", "bluetooth")
-CHOICES = "sim, file:RIDE, computrainer:PORT, screen:LAYOUT or bluetooth[:NAME]"
+# In the order of the window's list.
+KINDS: tuple[str, ...] = (
+    "computrainer",
+    "bluetooth",
+    "screen",
+    "file",
+    "sim",
+)
+SOURCES: dict[str, SourceKind] = {name: import_module(f"coach.riding.kinds.{name}").KIND for name in KINDS}
+CHOICES = " or ".join(", ".join(kind.usage for kind in SOURCES.values()).rsplit(", ", 1))
 
 
 def split_spec(spec: str) -> tuple[str, str]:
-    """The kind of source, and what follows its colon."""
-    kind, _, detail = spec.partition(":")
-    kind = kind.strip().lower()
-    if kind not in KINDS or (kind == "sim" and detail):
+    """The name of the kind of source, and what follows its colon."""
+    name, _, detail = spec.partition(":")
+    kind = SOURCES.get(name.strip().lower())
+    if kind is None or (detail and kind.detail is None):
         raise InputError(f"{spec!r} is not a source. Use {CHOICES}.")
-    if kind in ("file", "screen") and not detail:
-        raise InputError(f"The source {kind} needs a file: {kind}:{'RIDE' if kind == 'file' else 'LAYOUT'}.")
-    return kind, detail
+    if kind.detail and kind.detail.needed and not detail:
+        what = "a file" if kind.detail.file_filters else "more"
+        raise InputError(f"The source {kind.name} needs {what}: {kind.usage}.")
+    return kind.name, detail
+
+
+def kind_of(spec: str) -> SourceKind:
+    return SOURCES[split_spec(spec)[0]]
 
 
 def is_played(spec: str) -> bool:
-    """No real rider is behind it."""
-    return spec.partition(":")[0].strip().lower() in ("sim", "file")
+    """Whether no real rider is behind it."""
+    kind = SOURCES.get(spec.partition(":")[0].strip().lower())
+    return kind is not None and kind.played
+
+
+def position_rule(source_kind: str, trainer: str, physics: str) -> "PositionRule":
+    from coach.live.position import PositionRule
+
+    kind = SOURCES.get(source_kind)
+    if kind and kind.odometer:
+        return PositionRule.ODOMETER
+    if kind and kind.physics == physics and trainer == "slope":
+        return PositionRule.WHEEL
+    return PositionRule.MODEL
 
 
 def open_source(
-    spec: str, policy: "Policy | None" = None, speed: float = 1.0, strap: str | None = None, seed: int = 0
+    spec: str,
+    policy: "Policy | None" = None,
+    speed: float = 1.0,
+    strap: str | None = None,
+    seed: int = 0,
+    sensors: tuple[int, ...] = (),
+    control: bool = False,
 ) -> Source:
-    """It is not started yet. `strap` names a heart-rate strap beside a device; "" is the first found."""
-    kind, detail = split_spec(spec)
-    played = is_played(spec)
+    """The source, not yet started. `strap` names a heart-rate strap beside it; "" is the first found."""
+    name, detail = split_spec(spec)
+    kind = SOURCES[name]
     if not speed > 0:
         raise InputError(f"The speed is {speed:g}, but must be above 0.")
-    if speed != 1 and not played:
+    if speed != 1 and not kind.played:
         raise InputError("Only the sources sim and file can be played at another speed.")
+    if sensors and not kind.find_sensors:
+        raise InputError(f"The source {name} has no sensors to choose from. Leave out the sensor's number.")
+    control = kind.load == "always" or (control and kind.load == "on request")
     try:
-        source = _open(kind, detail, policy, speed, seed)
-        if strap is None or played:
+        source = kind.open(Request(detail, sensors, control, policy, speed, seed))
+        if strap is None or kind.played:
             return source
         from hardware.bluetooth.strap import WithStrap
 
@@ -51,33 +87,3 @@ def open_source(
         raise DeviceError(
             "library", f"This source needs a library that did not load ({error}). Install Derny again."
         ) from error
-
-
-def _open(kind: str, detail: str, policy: "Policy | None", speed: float, seed: int) -> Source:
-    if kind == "sim":
-        from coach.riding.simulated import SimulatedRider
-
-        if policy is None:
-            raise InputError("The simulated rider needs a plan to follow. Choose a device or a file.")
-        return SimulatedRider(policy, speed, seed)
-    if kind == "file":
-        from coach.formats.rides import load_ride
-        from coach.riding.playback import RidePlayback
-
-        ride = load_ride(Path(detail).expanduser())
-        if ride.power_w is None:
-            raise InputError(
-                f"{detail} holds no power, so there is nothing to coach. Choose a ride with power."
-            )
-        return RidePlayback(ride, speed)
-    if kind == "computrainer":
-        from hardware.computrainer.source import CompuTrainer
-
-        return CompuTrainer(detail or None)
-    if kind == "screen":
-        from hardware.screen.source import ScreenSource
-
-        return ScreenSource(Path(detail).expanduser())
-    from hardware.bluetooth.source import BluetoothTrainer
-
-    return BluetoothTrainer(detail or None)

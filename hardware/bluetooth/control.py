@@ -1,6 +1,7 @@
 """Keeps a Fitness Machine at the newest load: one command at a time, and none before control is granted."""
 
 import asyncio
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -11,6 +12,7 @@ from hardware.bluetooth import commands, gatt
 from hardware.bluetooth.link import POLL_S, offers, subscribe
 from hardware.bluetooth.radio import RADIO_ERRORS
 from hardware.load import Erg, Load, Released, Slope
+from hardware.traffic import Traffic
 
 ANSWER_S = 3.0
 ASK_AGAIN_S = 3.0
@@ -26,10 +28,11 @@ NO_SLOPE = "This trainer cannot simulate a slope, so its load is off wherever on
 
 
 class Control:
-    def __init__(self, client: BleakClient, load: Callable[[], Load]) -> None:
+    def __init__(self, client: BleakClient, load: Callable[[], Load], traffic: Traffic | None = None) -> None:
         self.granted = False
         self._client = client
         self._load = load
+        self._traffic = traffic or Traffic()
         self._abilities = commands.Abilities()
         self._indications: asyncio.Queue[bytes] = asyncio.Queue()
         self._one_at_a_time = asyncio.Lock()
@@ -55,7 +58,7 @@ class Control:
         try:
             if offers(self._client, gatt.MACHINE_STATUS):
                 await subscribe(self._client, gatt.MACHINE_STATUS, self._take_status)
-            await subscribe(self._client, gatt.CONTROL_POINT, self._indications.put_nowait)
+            await subscribe(self._client, gatt.CONTROL_POINT, self._take_answer)
         except RADIO_ERRORS:
             self._trouble = TAKEN
             return
@@ -112,6 +115,7 @@ class Control:
             self._indications.get_nowait()
         with suppress(*RADIO_ERRORS):
             async with asyncio.timeout(ANSWER_S):
+                self._traffic.sent(command, gatt.CONTROL_POINT)
                 await self._client.write_gatt_char(gatt.CONTROL_POINT, command, response=True)
                 while (result := commands.result_of(command, await self._indications.get())) is None:
                     continue
@@ -120,9 +124,16 @@ class Control:
 
     async def _read(self, uuid: str) -> bytes:
         with suppress(*RADIO_ERRORS):
-            return bytes(await self._client.read_gatt_char(uuid))
+            value = bytes(await self._client.read_gatt_char(uuid))
+            self._traffic.heard(value, time.monotonic(), uuid)
+            return value
         return b""
 
+    def _take_answer(self, packet: bytes) -> None:
+        self._traffic.heard(packet, time.monotonic(), gatt.CONTROL_POINT)
+        self._indications.put_nowait(packet)
+
     def _take_status(self, packet: bytes) -> None:
+        self._traffic.heard(packet, time.monotonic(), gatt.MACHINE_STATUS)
         if packet[:1] in commands.CONTROL_ENDED:
             self.granted = False

@@ -1,6 +1,7 @@
 """What trainers and straps share: find the device, connect, listen, and notice when it goes."""
 
 import asyncio
+import math
 import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
@@ -38,9 +39,9 @@ class BluetoothSource(ReconnectingSource):
     silence_s: float
     wake_up: str
 
-    def __init__(self, name: str | None) -> None:
+    def __init__(self, name: str | None, lapse_s: float = math.inf) -> None:
         self._name = (name or "").strip()
-        super().__init__(f"Looking for {self._name or f'a Bluetooth {self.noun}'}…")
+        super().__init__(f"Looking for {self._name or f'a Bluetooth {self.noun}'}…", lapse_s)
         self._known: Nearby | None = None
         self._heard_s: float | None = None
 
@@ -124,6 +125,7 @@ class BluetoothSource(ReconnectingSource):
         if not set(offered) & set(self.needs):
             raise DeviceError("not_a_trainer", f"{found.label} is not a {self.noun}. Choose another device.")
         self._heard_s, decoder = None, Decoder()
+        self.traffic.linked()
         for uuid in offered:
             try:
                 await subscribe(client, uuid, partial(self._take, decoder, uuid))
@@ -132,7 +134,9 @@ class BluetoothSource(ReconnectingSource):
                     raise
 
     def _take(self, decoder: Decoder, uuid: str, packet: bytes) -> None:
-        if reading := decoder.feed(uuid, packet, time.monotonic(), self.quantity):
+        time_s = time.monotonic()
+        self.traffic.heard(packet, time_s, uuid)
+        if reading := decoder.feed(uuid, packet, time_s, self.quantity):
             self._heard_s, self._status = reading.time_s, self._working_status()
             self._readings.put(reading)
 

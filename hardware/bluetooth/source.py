@@ -32,7 +32,7 @@ class BluetoothTrainer(BluetoothSource):
             self._measures_only = True
             yield
             return
-        control = self._control = Control(client, lambda: self._load)
+        control = self._control = Control(client, lambda: self._load, self.traffic)
         running = asyncio.create_task(control.run())
         try:
             yield

@@ -1,5 +1,6 @@
 """A CompuTrainer as a source: one thread reads it, and another sends a command every 100 ms."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -24,9 +25,11 @@ FIRST_DATA_S = 3.0
 class CompuTrainer(ReconnectingSource):
     """With no `port` it asks every USB serial adapter. `clock` stamps the readings."""
 
-    def __init__(self, port: str | None, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self, port: str | None, clock: Callable[[], float] = time.monotonic, lapse_s: float = math.inf
+    ) -> None:
         super().__init__(
-            f"Connecting to the CompuTrainer on {port}…" if port else "Looking for a CompuTrainer…"
+            f"Connecting to the CompuTrainer on {port}…" if port else "Looking for a CompuTrainer…", lapse_s
         )
         self._port = port
         self._clock = clock
@@ -115,20 +118,28 @@ class CompuTrainer(ReconnectingSource):
         # The listener sees this thread end, and reports it.
         with suppress(*PORT_ERRORS):
             while not finished.wait(max(due_s - time.monotonic(), 0.0)):
-                line.write(rotation.next_frame(self._load))
+                self._write(line, rotation.next_frame(self._load))
                 # After a stall it does not catch up in a burst, which the line could not carry.
                 due_s = max(due_s + COMMAND_PERIOD_S, time.monotonic() + COMMAND_PERIOD_S / 2)
             # Also after silence: the unit may still hear, though it cannot be heard.
             for frame in RELEASE:
-                line.write(frame)
+                self._write(line, frame)
                 time.sleep(COMMAND_PERIOD_S)
+
+    def _write(self, line: serial.Serial, frame: bytes) -> None:
+        line.write(frame)
+        self.traffic.sent(frame)
 
     def _listen(self, line: serial.Serial, name: str, sender: threading.Thread) -> None:
         decoder = self._decoder = Decoder()
+        self.traffic.linked()
         deadline_s = time.monotonic() + FIRST_DATA_S
         while not self._stopping.is_set():
             power_messages, sending = decoder.power_messages, sender.is_alive()
-            readings = decoder.feed(receive(line), self._clock())
+            data, time_s = receive(line), self._clock()
+            if data:
+                self.traffic.heard(data, time_s)
+            readings = decoder.feed(data, time_s)
             if not sending:
                 raise fault("blocked", name)
             if readings:

@@ -1,10 +1,14 @@
 """What the rider last rode with. It is kept in the preferences."""
 
+import re
 from pathlib import Path
 
 from coach.files.preferences import Preferences
-from coach.live.setup import TrainerMode
-from coach.riding.sources import KINDS
+from coach.live.setup import Setup, TrainerMode
+from coach.riding.kinds.kind import SourceKind
+from coach.riding.sources import KINDS, SOURCES
+
+FIRST_KIND = "sim"
 
 
 class Choice:
@@ -15,60 +19,52 @@ class Choice:
         self._kinds = kinds
 
     @property
-    def kind(self) -> str:
-        kind = self._preferences.get("source", "")
-        return kind if kind in self._kinds else self._kinds[0]
-
-    @kind.setter
-    def kind(self, kind: str) -> None:
-        self._preferences.set("source", kind)
+    def kind(self) -> SourceKind:
+        name = self._preferences.get("source", "")
+        return SOURCES[name if name in self._kinds else FIRST_KIND]
 
     @property
     def trainer_mode(self) -> TrainerMode:
-        return "erg" if self.sets_load and self._preferences.get("erg", False) else "slope"
+        return "erg" if self.sets_load and self.ticked("erg") else "slope"
 
-    @trainer_mode.setter
-    def trainer_mode(self, mode: TrainerMode) -> None:
-        self._preferences.set("erg", mode == "erg")
+    def ticked(self, key: str) -> bool:
+        return self._preferences.get(key, False)
 
-    @property
-    def wears_strap(self) -> bool:
-        return self._preferences.get("wears_strap", False)
-
-    @wears_strap.setter
-    def wears_strap(self, wears: bool) -> None:
-        self._preferences.set("wears_strap", wears)
-
-    def detail(self, kind: str) -> str:
-        """The port, name or file of a kind of source, or of "strap"."""
-        return self._preferences.get(f"last_{kind}", "")
-
-    def set_detail(self, kind: str, detail: str) -> None:
-        self._preferences.set(f"last_{kind}", detail)
+    def detail(self, key: str) -> str:
+        """The port, name or file of a kind of source, or of "strap" or "sensor"."""
+        return self._preferences.get(f"last_{key}", "")
 
     @property
     def sets_load(self) -> bool:
-        return self.kind in ("computrainer", "bluetooth")
+        return self.kind.load == "always" or (self.kind.load == "on request" and self.ticked("control"))
 
     @property
-    def has_rider(self) -> bool:
-        return self.kind not in ("sim", "file")
+    def _sensors(self) -> tuple[int, ...]:
+        """The numbers in what was typed or picked: "power meter 19052, 7731"."""
+        numbers = re.findall(r"\b[0-9]{1,7}\b", self.detail("sensor")) if self.kind.find_sensors else ()
+        return tuple(map(int, numbers))
 
     @property
-    def spec(self) -> str:
-        detail = self.detail(self.kind)
-        return f"{self.kind}:{detail}" if detail else self.kind
-
-    @property
-    def strap(self) -> str | None:
-        """None for no strap, and "" for the nearest."""
-        return self.detail("strap") if self.wears_strap and self.has_rider else None
+    def setup(self) -> Setup:
+        kind = self.kind
+        detail = self.detail(kind.name)
+        return Setup(
+            source=f"{kind.name}:{detail}" if detail and kind.detail else kind.name,
+            trainer=self.trainer_mode,
+            strap=self.detail("strap") if self.ticked("wears_strap") and not kind.played else None,
+            sensors=self._sensors,
+            control=self.sets_load,
+        )
 
     @property
     def missing(self) -> str:
         """What is still to be done before this can be ridden. Empty if nothing is."""
-        if self.kind not in ("file", "screen"):
+        kind, typed = self.kind, self.detail(self.kind.name)
+        if kind.find_sensors and self.detail("sensor") and not self._sensors:
+            return "A sensor goes by its number. Search lists them."
+        if kind.detail is None or not kind.detail.needed:
             return ""
-        if not (path := self.detail(self.kind)):
-            return "Choose a ride to play." if self.kind == "file" else "Show Derny where the numbers are."
-        return "" if Path(path).is_file() else f"{Path(path).name} is no longer there. Choose another."
+        if not typed:
+            return kind.detail.when_empty
+        gone = kind.detail.file_filters and not Path(typed).is_file()
+        return f"{Path(typed).name} is no longer there. Choose another." if gone else ""

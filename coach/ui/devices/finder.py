@@ -6,8 +6,8 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QComboBox, QProgressBar, QWidget
 
+from coach.riding.kinds.kind import Found, Search
 from coach.ui import theme
-from coach.ui.devices.searches import Found, Search
 from coach.ui.error_log import guarded
 from coach.ui.tasks import Task
 from coach.ui.widgets import button, column, label, restyle, row
@@ -18,7 +18,7 @@ class Finder(QWidget):
 
     named = Signal(str)
 
-    def __init__(self, what: str, when_empty: str, search: Search) -> None:
+    def __init__(self, what: str, when_empty: str, search: Search | None) -> None:
         super().__init__()
         self._search = search
         self._cancel = threading.Event()
@@ -40,6 +40,7 @@ class Finder(QWidget):
         top = row(self.name, self.search)
         top.setStretch(0, 1)
         self.setLayout(column(top, self._busy, self.report, gap=theme.TIGHT))
+        self.search.setVisible(search is not None)
         self._set_searching(False)
 
     def set_name(self, name: str) -> None:
@@ -59,13 +60,13 @@ class Finder(QWidget):
         self.cancel()
 
     def _toggle(self) -> None:
-        if self._searching:
+        if self._searching or (search := self._search) is None:
             self.cancel()
             return
         typed, cancel = self.name.currentText().strip(), threading.Event()
         self._cancel = cancel
         self._set_searching(True)
-        self._task.run(lambda: self._search(typed, cancel), self._show)
+        self._task.run(lambda: search(typed, cancel), self._show)
 
     def _set_searching(self, searching: bool) -> None:
         self._searching = searching

@@ -1,4 +1,4 @@
-"""The choice of what to ride with."""
+"""The choice of what to ride with. All that it shows follows from the table of sources."""
 
 from pathlib import Path
 
@@ -8,12 +8,13 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from coach.files.folders import data_subfolder
 from coach.files.preferences import Preferences
-from coach.live.setup import TrainerMode
-from coach.riding.sources import KINDS
+from coach.live.setup import Setup, TrainerMode
+from coach.riding.kinds.bluetooth import find_straps
+from coach.riding.kinds.kind import Search
+from coach.riding.sources import KINDS, SOURCES
 from coach.ui.devices.choice import Choice
 from coach.ui.devices.finder import Finder
 from coach.ui.devices.roll_down_dialog import RollDownDialog
-from coach.ui.devices.searches import Search, find_computrainers, find_straps, find_trainers
 from coach.ui.dialogs import choose_file
 from coach.ui.error_log import guarded
 from coach.ui.widgets import (
@@ -29,18 +30,6 @@ from coach.ui.widgets import (
     set_tip,
 )
 
-TITLES = {
-    "computrainer": "CompuTrainer",
-    "bluetooth": "Bluetooth trainer or power meter",
-    "screen": "PerfPro, or another app's screen",
-    "file": "A ride file",
-    "sim": "A simulated rider",
-}
-NOTES = {
-    "screen": "That app runs the trainer. If it rides this course too, start Derny first.",
-    "file": "Shows the coaching that this ride would have had.",
-    "sim": "Try Derny without a bike. Choose your trainer above to ride yourself.",
-}
 LOADS: dict[TrainerMode, tuple[str, str]] = {
     "slope": ("Slope", "It feels like the road. You meet the target with your gears."),
     "erg": ("ERG", "The trainer holds the target for you, except for Max and Coast."),
@@ -57,24 +46,33 @@ class SourcePicker(QWidget):
     ) -> None:
         super().__init__()
         self._preferences = preferences
-        self._choice = Choice(preferences, kinds)
+        kinds = tuple(name for name in kinds if SOURCES[name].in_window)
+        self._choice = choice = Choice(preferences, kinds)
         self._choose_load = choose_load
         self.kind = QComboBox()
         self.kind.setAccessibleName("What to ride with")
-        for kind in sorted(kinds, key=list(TITLES).index):
-            self.kind.addItem(TITLES[kind], kind)
-        self.kind.currentIndexChanged.connect(self._set_kind)
-        self.port = self._finder("computrainer", "Serial port", "Find its port for me", find_computrainers)
-        self.device = self._finder("bluetooth", "Bluetooth device", "The nearest one", find_trainers)
+        # By the name of each kind whose detail is typed or searched for.
+        self.finders: dict[str, Finder] = {}
+        for name in kinds:
+            self.kind.addItem(SOURCES[name].title, name)
+            if (detail := SOURCES[name].detail) and (detail.search or not detail.file_filters):
+                self.finders[name] = self._finder(name, detail.title, detail.when_empty, detail.search)
+        self.kind.currentIndexChanged.connect(lambda: self._keep("source", self.kind.currentData()))
         self.file_name = ElidedLabel()
         self.browse = button("Choose…", self._browse)
         self.set_up = button("Set up…", self._set_up_screen, tip="Mark the numbers on the other app's screen")
-        self.note = label(role="caption", wrap=True)
+        self.sensor = self._finder(
+            "sensor",
+            "Sensor's number",
+            "The only power sensor in range",
+            lambda _, cancel: choice.kind.find_sensors(choice.detail(choice.kind.name), cancel),  # type: ignore[misc]
+        )
+        self.control = self._tick("control", "Let Derny set the trainer's resistance")
         self.load = Segmented("The trainer's load", [title for title, _ in LOADS.values()])
-        self.load.changed.connect(self._set_load)
+        self.load.changed.connect(lambda index: self._keep("erg", list(LOADS)[index] == "erg"))
         self.calibrate = button("Calibrate…", self._calibrate, tip="Guide me through the roll-down")
-        self.wears_strap = QCheckBox("Bluetooth heart-rate strap")
-        self.wears_strap.clicked.connect(self._set_wears_strap)
+        self.note = label(role="caption", wrap=True)
+        self.wears_strap = self._tick("wears_strap", "Bluetooth heart-rate strap")
         self.strap_name = self._finder("strap", "Heart-rate strap", "The nearest strap", find_straps)
         self._lay_out()
         self._show()
@@ -83,18 +81,18 @@ class SourcePicker(QWidget):
         file_row = row(self.file_name, self.browse, self.set_up)
         file_row.setStretch(0, 1)
         self._file_row, self._load_row = panel(file_row), panel(row(self.load, STRETCH, self.calibrate))
-        details = (self.port, self.device, self._file_row, self._load_row, self.note)
-        self.setLayout(column(self.kind, *details, self.wears_strap, self.strap_name, gap=10))
+        details = (*self.finders.values(), self._file_row, self.sensor, self.control, self._load_row)
+        self.setLayout(column(self.kind, *details, self.note, self.wears_strap, self.strap_name, gap=10))
+
+    def setup(self) -> Setup:
+        return self._choice.setup
 
     def spec(self) -> str:
-        return self._choice.spec
+        return self.setup().source
 
     def strap(self) -> str | None:
         """None for no strap, and "" for the nearest."""
-        return self._choice.strap
-
-    def trainer_mode(self) -> TrainerMode:
-        return self._choice.trainer_mode
+        return self.setup().strap
 
     def is_complete(self) -> bool:
         """False while a file or a screen layout is still to be chosen."""
@@ -105,66 +103,54 @@ class SourcePicker(QWidget):
         """Another page's picker may have changed the choice."""
         self._show()
 
-    def _finder(self, kind: str, what: str, when_empty: str, search: Search) -> Finder:
+    def _finder(self, key: str, what: str, when_empty: str, search: Search | None) -> Finder:
         finder = Finder(what, when_empty, search)
-        finder.named.connect(lambda name: self._set_detail(kind, name))
+        finder.named.connect(lambda name: self._keep(f"last_{key}", name))
         return finder
+
+    def _tick(self, key: str, words: str) -> QCheckBox:
+        box = QCheckBox(words)
+        box.clicked.connect(lambda ticked: self._keep(key, ticked))
+        return box
+
+    def _keep(self, key: str, value: str | bool) -> None:
+        self._preferences.set(key, value)
+        self._show()
 
     def _show(self) -> None:
         choice, kind = self._choice, self._choice.kind
         with QSignalBlocker(self.kind):
-            self.kind.setCurrentIndex(self.kind.findData(kind))
-        for finder, key in (
-            (self.port, "computrainer"),
-            (self.device, "bluetooth"),
-            (self.strap_name, "strap"),
-        ):
+            self.kind.setCurrentIndex(self.kind.findData(kind.name))
+        for key, finder in (*self.finders.items(), ("sensor", self.sensor), ("strap", self.strap_name)):
             finder.set_name(choice.detail(key))
-        self.port.setVisible(kind == "computrainer")
-        self.device.setVisible(kind == "bluetooth")
-        self._file_row.setVisible(kind in ("file", "screen"))
-        self.set_up.setVisible(kind == "screen")
-        self.file_name.setText(
-            Path(choice.detail(kind)).name or ("No layout" if kind == "screen" else "No file")
-        )
-        set_tip(self.file_name, choice.detail(kind))
+        for name, finder in self.finders.items():
+            finder.setVisible(name == kind.name)
+        self._file_row.setVisible(bool(kind.detail and kind.detail.file_filters))
+        self.set_up.setVisible(kind.name == "screen")
+        self.file_name.setText(Path(choice.detail(kind.name)).name or "No file chosen")
+        set_tip(self.file_name, choice.detail(kind.name))
+        self.sensor.setVisible(kind.find_sensors is not None)
+        self.control.setVisible(kind.load == "on request")
+        self.control.setChecked(choice.ticked("control"))
         asks_load = choice.sets_load and self._choose_load
-        self._load_row.setVisible(asks_load or kind == "computrainer")
+        self._load_row.setVisible(asks_load or kind.has_roll_down)
         self.load.setVisible(asks_load)
         self.load.set_current(list(LOADS).index(choice.trainer_mode))
-        self.calibrate.setVisible(kind == "computrainer")
-        self.note.setText(
-            choice.missing or (LOADS[choice.trainer_mode][1] if asks_load else NOTES.get(kind, ""))
-        )
+        self.calibrate.setVisible(kind.has_roll_down)
+        self.note.setText(choice.missing or (LOADS[choice.trainer_mode][1] if asks_load else kind.note))
         self.note.setVisible(bool(self.note.text()))
         restyle(self.note, "role", "warning" if choice.missing else "caption")
-        self.wears_strap.setVisible(choice.has_rider)
-        self.wears_strap.setChecked(choice.wears_strap)
-        self.strap_name.setVisible(choice.strap is not None)
+        self.wears_strap.setVisible(not kind.played)
+        self.wears_strap.setChecked(choice.ticked("wears_strap"))
+        self.strap_name.setVisible(self.strap() is not None)
         self.changed.emit()
-
-    def _set_kind(self) -> None:
-        self._choice.kind = self.kind.currentData()
-        self._show()
-
-    def _set_detail(self, kind: str, detail: str | Path) -> None:
-        self._choice.set_detail(kind, str(detail))
-        self._show()
-
-    def _set_load(self, index: int) -> None:
-        self._choice.trainer_mode = list(LOADS)[index]
-        self._show()
-
-    def _set_wears_strap(self, wears: bool) -> None:
-        self._choice.wears_strap = wears
-        self._show()
 
     def _browse(self) -> None:
         kind = self._choice.kind
-        title = "Choose a ride to play" if kind == "file" else "Choose a screen layout"
-        filters = "" if kind == "file" else "Screen layouts (*.toml)"
-        dialog = choose_file(self, title, lambda path: self._set_detail(kind, path), filters)
-        if kind == "screen" and data_subfolder("layouts").is_dir():
+        assert kind.detail
+        key, filters = f"last_{kind.name}", kind.detail.file_filters
+        dialog = choose_file(self, kind.detail.title, lambda path: self._keep(key, str(path)), filters)
+        if kind.name == "screen" and data_subfolder("layouts").is_dir():
             dialog.setDirectory(str(data_subfolder("layouts")))
 
     def _set_up_screen(self) -> None:
@@ -172,9 +158,10 @@ class SourcePicker(QWidget):
 
         dialog = ScreenSetup(self)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.accepted.connect(lambda: self._set_detail("screen", dialog.layout_path or ""))
+        dialog.accepted.connect(lambda: self._keep("last_screen", str(dialog.layout_path or "")))
         dialog.open()
 
     def _calibrate(self) -> None:
-        self.port.cancel()
-        RollDownDialog(self, self._choice.detail("computrainer") or None, self._preferences.units).open()
+        name = self._choice.kind.name
+        self.finders[name].cancel()
+        RollDownDialog(self, self._choice.detail(name) or None, self._preferences.units).open()

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
 from coach.live.inputs import Command
 from coach.live.setup import Setup
 from coach.live.update import Phase, Update
-from coach.riding.sources import is_played, split_spec
+from coach.riding.sources import is_played, kind_of
 from coach.ui.dialogs import choose_file, choose_save_path, confirm
 from coach.ui.error_log import guarded
 from coach.ui.ride.awake import KeepAwake
@@ -31,13 +31,6 @@ if TYPE_CHECKING:
     from hardware.source import Source
     from policies.policy import Policy
 
-SOURCE_WORDS = {
-    "sim": "Simulated rider",
-    "file": "Ride file",
-    "computrainer": "CompuTrainer",
-    "screen": "Reading the screen",
-    "bluetooth": "Bluetooth",
-}
 COMPILING = "Compiling the solver. This happens only the first time, and takes up to a minute."
 
 
@@ -260,7 +253,7 @@ class RidePage(QWidget):
 
 
 def _source_words(setup: Setup) -> str:
-    words = SOURCE_WORDS[split_spec(setup.source)[0]]
+    words = kind_of(setup.source).title
     if setup.speed == 1:
         return words
     return f"{words}, at {setup.speed:g}×" if math.isfinite(setup.speed) else f"{words}, at full speed"

@@ -1,6 +1,7 @@
 """Before a ride: what is about to be ridden, and what to ride it with."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -106,12 +107,11 @@ class StartLine(QWidget):
 
     def setup(self) -> Setup:
         """Without the ghost, which has a file to read."""
-        source = self.picker.spec()
-        return Setup(
-            source=source,
-            trainer=self.picker.trainer_mode(),
-            strap=self.picker.strap(),
-            speed=list(SPEEDS.values())[self.speed.current()] if is_played(source) else 1.0,
+        setup = self.picker.setup()
+        return (
+            replace(setup, speed=list(SPEEDS.values())[self.speed.current()])
+            if is_played(setup.source)
+            else setup
         )
 
     def _show_policy(self) -> None:

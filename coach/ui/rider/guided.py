@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from coach.files.preferences import Preferences
 from coach.fitting.history import NINE, Done, checklist, rested_at
 from coach.guided.protocols import CAUTION, WARM_UP_S, Protocol, all_out_test, interval_test, ramp_test
+from coach.riding.sources import SOURCES
 from coach.ui import theme
 from coach.ui.devices.picker import SourcePicker
 from coach.ui.dialogs import confirm
@@ -18,7 +19,7 @@ from coach.ui.widgets import STRETCH, Banner, Card, Segmented, button, column, l
 from policies.fitting.intervals import RECOVERIES_S, cp4_w, recovery_powers_w
 from policies.rider import Rider
 
-SOURCES = ("computrainer", "bluetooth", "screen", "sim")
+TEST_SOURCES = tuple(kind.name for kind in SOURCES.values() if kind.for_tests)
 WARM_UPS_S = (WARM_UP_S, 300, 60)
 
 
@@ -30,7 +31,7 @@ class GuidedView(QWidget):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._rider: Rider | None = None
-        self.picker = SourcePicker(preferences, SOURCES, choose_load=False)
+        self.picker = SourcePicker(preferences, TEST_SOURCES, choose_load=False)
         self.warm_up = Segmented("Warm-up", [f"{seconds // 60} min" for seconds in WARM_UPS_S])
         self.rest = Banner(closable=False)
         trainer = Card("Trainer", self.picker, row(label("Warm-up"), STRETCH, self.warm_up), STRETCH)

@@ -1,6 +1,7 @@
 import pytest
 
-from coach.live.position import PositionRule, position_rule
+from coach.live.position import PositionRule
+from coach.riding.sources import position_rule
 from hardware.reading import Reading
 from tests.coach.live.riding import hill, pedal, started
 

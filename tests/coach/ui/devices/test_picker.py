@@ -35,32 +35,32 @@ def search(qtbot, finder):
 
 def test_at_first_it_offers_the_simulated_rider(open_picker):
     picker = open_picker()
-    assert (picker.spec(), picker.strap(), picker.trainer_mode()) == ("sim", None, "slope")
+    assert (picker.spec(), picker.strap(), picker.setup().trainer) == ("sim", None, "slope")
     assert picker.is_complete()
 
 
 def test_each_kind_remembers_its_device_for_the_next_run(qtbot, open_picker):
     picker = open_picker("computrainer")
     assert picker.spec() == "computrainer"
-    qtbot.keyClicks(picker.port.name, "COM7")
+    qtbot.keyClicks(picker.finders["computrainer"].name, "COM7")
     picker.kind.setCurrentIndex(picker.kind.findData("bluetooth"))
-    qtbot.keyClicks(picker.device.name, "KICKR CORE 1A")
+    qtbot.keyClicks(picker.finders["bluetooth"].name, "KICKR CORE 1A")
     picker.load.buttons[1].click()
     picker.wears_strap.click()
 
     later = open_picker()
-    assert (later.spec(), later.strap(), later.trainer_mode()) == ("bluetooth:KICKR CORE 1A", "", "erg")
+    assert (later.spec(), later.strap(), later.setup().trainer) == ("bluetooth:KICKR CORE 1A", "", "erg")
     with qtbot.waitSignal(later.changed):
         qtbot.keyClick(later.kind, Qt.Key.Key_Up)
-    assert (later.spec(), later.port.name.currentText()) == ("computrainer:COM7", "COM7")
-    assert (open_picker("sim").strap(), open_picker().trainer_mode()) == (None, "slope")
+    assert (later.spec(), later.finders["computrainer"].name.currentText()) == ("computrainer:COM7", "COM7")
+    assert (open_picker("sim").strap(), open_picker().setup().trainer) == (None, "slope")
 
 
 def test_a_search_reports_on_every_port_and_picks_the_trainer(qtbot, open_picker, computrainer, usb_ports):
     picker = open_picker("computrainer")
     with other_device(b"OK") as modem:
         usb_ports += [usb_adapter(modem), usb_adapter(computrainer.port)]
-        report = search(qtbot, picker.port)
+        report = search(qtbot, picker.finders["computrainer"])
     assert f"{modem} is not a CompuTrainer" in report
     assert "calibrated at 2.48 lb" in report
     assert picker.spec() == f"computrainer:{computrainer.port}"
@@ -69,12 +69,12 @@ def test_a_search_reports_on_every_port_and_picks_the_trainer(qtbot, open_picker
 def test_a_search_of_a_mute_port_can_be_cancelled(qtbot, open_picker):
     picker = open_picker("computrainer")
     with other_device() as mute:
-        picker.port.name.setEditText(mute)
-        picker.port.search.click()
-        picker.port.search.click()
-        assert picker.port.search.text() == "Search"
-        qtbot.waitUntil(lambda: not picker.port._task.busy, timeout=30_000)
-    assert not picker.port.report.isVisible()
+        picker.finders["computrainer"].name.setEditText(mute)
+        picker.finders["computrainer"].search.click()
+        picker.finders["computrainer"].search.click()
+        assert picker.finders["computrainer"].search.text() == "Search"
+        qtbot.waitUntil(lambda: not picker.finders["computrainer"]._task.busy, timeout=30_000)
+    assert not picker.finders["computrainer"].report.isVisible()
     assert picker.spec() == f"computrainer:{mute}"
 
 
@@ -84,12 +84,12 @@ def test_bluetooth_searches_tell_trainers_from_straps(qtbot, open_picker, radio,
     radio.add(EmulatedStrap("Polar H10"))
     picker = open_picker("bluetooth")
     picker.wears_strap.click()
-    assert search(qtbot, picker.device) == "In range: <b>Suito (trainer)."
+    assert search(qtbot, picker.finders["bluetooth"]) == "In range: <b>Suito (trainer)."
     search(qtbot, picker.strap_name)
     assert (picker.spec(), picker.strap()) == ("bluetooth:<b>Suito", "Polar H10")
 
     radio.unavailable = BleakBluetoothNotAvailableReason.POWERED_OFF
-    assert "turned off" in search(qtbot, picker.device)
+    assert "turned off" in search(qtbot, picker.finders["bluetooth"])
     assert picker.spec() == "bluetooth:<b>Suito"
 
 

@@ -22,7 +22,7 @@ def begin(page, until):
         picker = page.guided.picker
         page.show_tab(GUIDED)
         picker.kind.setCurrentIndex(picker.kind.findData(kind))
-        picker.port.named.emit(port)
+        picker.finders["computrainer"].named.emit(port)
         page.guided.warm_up.buttons[-1].click()
         test.click()
         until(page.prompter.start.isEnabled)
