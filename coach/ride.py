@@ -1,19 +1,23 @@
 """A finished ride, cleaned, from any file."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta, timezone
+from typing import Literal
 
 import numpy as np
 
 from policies.arrays import Floats
 
+Sport = Literal["cycling", "e-bike", "running", "swimming", "other"]
+
 
 @dataclass(frozen=True, eq=False)
 class Ride:
-    """Samples at a `time_s` that starts at 0 and strictly rises.
+    """A finished ride, as samples at a `time_s` that starts at 0 and strictly rises.
 
-    A column is None if the file lacks it, and NaN where a value is missing. A sample's power covers the
-    time since the sample before. A stop is there as samples at 0 W, and a long dropout as NaN.
+    `coach.formats.rides.load_ride` makes one from a file. Each column has a value for each sample, in the
+    unit that ends its name. It is None if the file lacks it, and NaN where a value is missing. A sample's
+    power covers the time since the sample before. A stop is there as samples at 0 W, and a dropout as NaN.
     """
 
     name: str
@@ -28,11 +32,25 @@ class Ride:
     latitude_deg: Floats | None = None
     longitude_deg: Floats | None = None
     temperature_c: Floats | None = None
+    # In UTC if the file's times have a zone, and else on the rider's own clock, without one.
     started: datetime | None = None
     # True if it is known to be from a trainer, whose positions and heights are those of a course.
     indoors: bool = False
     # What the cleaning changed, in words.
     notes: tuple[str, ...] = ()
+    # How far the rider's clock was ahead of UTC, if the file says.
+    utc_offset_s: float | None = None
+    # None if the file does not say.
+    sport: Sport | None = None
+    # When nothing was recorded, whether the rider stood or rode on: from and to, in `time_s`.
+    pauses_s: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def started_locally(self) -> datetime | None:
+        """The start on the rider's own clock, as far as the file tells it."""
+        if self.started is None or self.utc_offset_s is None:
+            return self.started
+        return self.started.astimezone(timezone(timedelta(seconds=self.utc_offset_s)))
 
     @property
     def duration_s(self) -> float:

@@ -2,28 +2,28 @@
 
 import io
 import zipfile
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
-from isal import igzip, isal_zlib
+from isal import igzip
 
-from coach.files.limits import MAX_BYTES, measure, require_size
+from coach.files.archives import ZIP, files_in, is_workbook, open_member, open_zip, unpacking
+from coach.files.limits import MAX_BYTES, measure, require_size, require_workbook_size
 from policies.errors import InputError
 
-_GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
+_GZIP = b"\x1f\x8b"
 _CHUNK_BYTES = 1 << 20
-_UNPACKING_ERRORS: tuple[Any, ...] = (
-    OSError,
-    EOFError,
-    ValueError,
-    RuntimeError,
-    zlib.error,
-    isal_zlib.error,
-    zipfile.BadZipFile,
+NOT_A_SHEET = (
+    "This is a document, or a kind of workbook that Derny does not read. "
+    "In the spreadsheet, save the sheet as CSV or .xlsx."
 )
+
+
+class SeveralFiles(InputError):
+    """A folder, or a zip such as an account export, where one file was asked for."""
 
 
 @contextmanager
@@ -32,69 +32,85 @@ def blaming(path: Path | str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        kind = SeveralFiles if isinstance(error, SeveralFiles) else InputError
+        raise kind(f"{path}: {error}") from error
 
 
 def cut_off(what: str) -> InputError:
     return InputError(f"The {what} is cut off before its end. Download or export it again.")
 
 
-def read_content(path: Path) -> bytes:
-    """A gzip file, or a zip of one file as Garmin Connect exports, gives what is inside."""
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
     try:
         if path.is_dir():
-            raise InputError("This is a folder. Choose a file inside it.")
-        require_size(path.stat().st_size)
+            raise SeveralFiles("This is a folder. Choose a file inside it.")
         with path.open("rb") as file:
             # A pipe can be read only once, and may have no end.
-            content = _unpacked(file if file.seekable() else io.BytesIO(file.read(MAX_BYTES + 1)))
+            yield file if file.seekable() else io.BytesIO(file.read(MAX_BYTES + 1))
     except FileNotFoundError:
         raise InputError("There is no such file. Check its name and folder.") from None
     except OSError as error:
         raise InputError(
             f"The file cannot be read: {error.strerror}. Close any program that has it open, or copy it."
         ) from error
+
+
+def read_content(path: Path) -> bytes:
+    """A gzip, a KMZ, or a zip of one file gives what is inside. A workbook is given as it is."""
+    with opened(path) as file:
+        if file.read(len(ZIP)) != ZIP:
+            require_size(file.seek(0, io.SEEK_END))
+            return _content(file)
+        with unpacking():
+            archive = open_zip(file)
+            if not is_workbook(archive):
+                return read_member(archive, _main_member(archive))
+            require_workbook_size(sum(member.file_size for member in archive.infolist()))
+            return _content(file)
+
+
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    require_size(member.file_size)
+    with unpacking(), open_member(archive, member) as file:
+        return _content(file)
+
+
+def _content(file: IO[bytes]) -> bytes:
+    def from_start() -> IO[bytes]:
+        file.seek(0)
+        return file
+
+    if from_start().read(len(_GZIP)) == _GZIP:
+        with unpacking():
+            content = _measured(lambda: igzip.IGzipFile(fileobj=from_start()))
+    else:
+        content = _measured(from_start)
     if not content or content.isspace():
         raise InputError("The file is empty. Download or export it again.")
     return content
 
 
-def _unpacked(file: IO[bytes]) -> bytes:
-    start = file.read(4)
-
-    def from_start() -> IO[bytes] | igzip.IGzipFile:
-        file.seek(0)
-        if start.startswith(_GZIP):
-            return igzip.IGzipFile(fileobj=file)
-        return _only_member(file) if start == _ZIP else file
-
-    try:
-        # Measure first and keep nothing, so that a file past a limit costs no memory.
-        stream = from_start()
-        size = measure(iter(lambda: stream.read(_CHUNK_BYTES), b""))
-        return from_start().read(size)
-    except InputError:
-        raise
-    except _UNPACKING_ERRORS as error:
-        if not start.startswith((_GZIP, _ZIP)):
-            raise
-        raise InputError(
-            "The packed file is cut off, damaged or locked by a password. Download or export it again."
-        ) from error
+def _measured(from_start: Callable[[], IO[bytes] | igzip.IGzipFile]) -> bytes:
+    """Measure first and keep nothing, so that a file past a limit costs no memory."""
+    size = measure(iter(partial(from_start().read, _CHUNK_BYTES), b""))
+    return from_start().read(size)
 
 
-def _only_member(packed: IO[bytes]) -> IO[bytes]:
-    archive = zipfile.ZipFile(packed)
-    members = [
-        member
-        for member in archive.infolist()
-        if not member.filename.endswith("/") and not member.filename.startswith("__MACOSX/")
-    ]
+def _main_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
+    members = files_in(archive)
     if any(member.filename in ("[Content_Types].xml", "mimetype") for member in members):
-        raise InputError("This is a workbook or a document. In the spreadsheet, save the sheet as CSV.")
-    if len(members) != 1:
-        raise InputError(f"This zip holds {len(members)} files. Unpack it, and open the one that you want.")
-    # The other methods unpack without a bound on memory.
-    if members[0].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError("This zip is packed in an unusual way. Unpack it, and open the file inside.")
-    return archive.open(members[0])
+        raise InputError(NOT_A_SHEET)
+    # A KMZ holds one map, and its pictures.
+    maps = [member for member in members if member.filename.lower().endswith(".kml")]
+    main = [member for member in maps if member.filename.lower() == "doc.kml"] or maps
+    if len(main) == 1 and not any(
+        member.filename.lower().endswith((".gpx", ".tcx", ".fit", ".gz", ".zip")) for member in members
+    ):
+        return main[0]
+    if len(members) != 1 or members[0].filename.lower().endswith(".zip"):
+        raise SeveralFiles(
+            f"This zip holds {len(members):,} files, not one course or ride. Unpack it, and open the one "
+            "that you want; or, if it is an account export, fit a rider from the whole of it."
+        )
+    return members[0]

@@ -9,6 +9,10 @@ from policies.errors import InputError
 MAX_BYTES = 200_000_000
 MAX_POINTS = 500_000
 MAX_LINE = 20_000
+MAX_FILES = 100_000
+MAX_EXPORT_BYTES = 10_000_000_000
+# A workbook's XML is slow to read, and its text is all held at once.
+MAX_WORKBOOK_BYTES = 50_000_000
 NO_POINTS = "The XML is not laid out like a course or a ride. Export the file again."
 _MARKS = codecs.BOM_UTF8 + codecs.BOM_UTF16
 _TEXT = re.compile(rb"[^\x00-\x08\x0e-\x1f]*")
@@ -20,6 +24,29 @@ def require_size(size: int) -> None:
         raise InputError(
             f"The file is over the limit of {MAX_BYTES // 1_000_000} MB, unpacked. "
             "Export only the course or ride that you need."
+        )
+
+
+def require_workbook_size(size: int) -> None:
+    if size > MAX_WORKBOOK_BYTES:
+        raise InputError(
+            f"The workbook is over the limit of {MAX_WORKBOOK_BYTES // 1_000_000} MB, unpacked. "
+            "Save the sheet that you need as CSV."
+        )
+
+
+def require_export_size(size: int) -> None:
+    if size > MAX_EXPORT_BYTES:
+        raise InputError(
+            f"The zip's rides are over the limit of {MAX_EXPORT_BYTES // 10**9} GB, unpacked. "
+            "Unpack the ones that you need into a folder."
+        )
+
+
+def require_files(count: int) -> None:
+    if count > MAX_FILES:
+        raise InputError(
+            f"There are more than the limit of {MAX_FILES:,} files. Put the ones that you need in a folder."
         )
 
 

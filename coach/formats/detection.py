@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from coach.files.content import read_content
+from coach.files.content import NOT_A_SHEET, read_content
 from coach.files.text import decode, one_line
 from coach.formats.readers.computrainer_export import is_computrainer_export, read_computrainer_export
 from coach.formats.readers.course_3d import is_3dc, read_3dc, read_rmc
@@ -32,7 +32,13 @@ _OTHER_XML = {
 
 
 def read_table(path: Path) -> Table:
-    table = _read(read_content(path), path)
+    return table_from(read_content(path), str(path))
+
+
+def table_from(content: bytes, name: str) -> Table:
+    """`name` is the file's, and stands in where the content names nothing."""
+    path = Path(name)
+    table = _read(content, path)
     file_name = path.stem if path.suffix.lower() not in (".gz", ".zip") else Path(path.stem).stem
     table.name = one_line(table.name) or one_line(file_name)
     return table
@@ -48,7 +54,7 @@ def _read(content: bytes, path: Path) -> Table:
     if content.startswith(SIGNATURE):
         raise InputError("This is a policy, not a course or a ride. Choose one of those.")
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("This is a workbook or a document. In the spreadsheet, save the sheet as CSV.")
+        raise InputError(NOT_A_SHEET)
     try:
         text = decode(without_zeros(content))
     except InputError as error:

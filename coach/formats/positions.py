@@ -26,6 +26,14 @@ def along_m(latitude_deg: Floats, longitude_deg: Floats) -> Floats:
     return distance_m
 
 
+def in_a_game(columns: dict[str, Floats]) -> bool:
+    """Zwift lays Watopia over an island of the Solomons that has no roads."""
+    if "latitude_deg" not in columns:
+        return False
+    north, east = np.nanmedian(columns["latitude_deg"]), np.nanmedian(columns["longitude_deg"])
+    return bool(-11.8 < north < -11.55 and 166.8 < east < 167.1)
+
+
 def clean_positions(columns: dict[str, Floats]) -> int:
     """Blank the positions that cannot be right, and count them. Fewer than two are as good as none."""
     latitude_deg, longitude_deg = columns.pop("latitude_deg", None), columns.pop("longitude_deg", None)

@@ -1,20 +1,22 @@
 """Rides from files, cleaned, with a note of each thing that was changed."""
 
 from contextlib import suppress
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from coach.files.content import blaming
 from coach.formats.detection import read_table
-from coach.formats.positions import clean_positions
+from coach.formats.positions import clean_positions, in_a_game
 from coach.formats.sensors import clean_distance, clean_power, clean_ranges, clean_speed
 from coach.formats.table import Table, counted
-from coach.formats.timeline import fill_gaps, in_time_order
+from coach.formats.timeline import fill_gaps, in_time_order, pauses_s
 from coach.ride import Ride
 from policies.arrays import Floats
 from policies.errors import InputError
+
+_NOT_RIDDEN = {"running": "a run", "swimming": "a swim", "other": "another sport"}
 
 
 def load_ride(path: str | Path) -> Ride:
@@ -45,16 +47,35 @@ def ride_from_table(table: Table) -> Ride:
     clean_distance(columns, notes)
     clean_speed(columns, notes)
     heights_from_grade(columns)
+    pauses = pauses_s(columns["time_s"])
     columns = fill_gaps(columns, notes)
-    started = None
-    if table.epoch:
-        with suppress(OverflowError):
-            started = table.epoch + timedelta(seconds=first_s)
-    # A clock that was never set says 1970 or earlier, which Windows cannot turn into local time.
-    if started and not 1970 < started.year < 3000:
-        started = None
     known = {key: values for key, values in columns.items() if not np.isnan(values).all()}
-    return Ride(table.name, **known, started=started, indoors=table.indoors, notes=tuple(notes))
+    started, utc_offset_s = _start(table.epoch, first_s)
+    if table.sport in _NOT_RIDDEN:
+        notes.insert(0, f"The file records {_NOT_RIDDEN[table.sport]}, not a ride.")
+    return Ride(
+        table.name,
+        **known,
+        started=started,
+        indoors=table.indoors or in_a_game(known),
+        notes=tuple(notes),
+        utc_offset_s=utc_offset_s,
+        sport=table.sport,
+        pauses_s=pauses,
+    )
+
+
+def _start(epoch: datetime | None, first_s: float) -> tuple[datetime | None, float | None]:
+    """When the ride began, and how far the rider's clock was ahead of UTC."""
+    started = None
+    with suppress(OverflowError):
+        started = epoch and epoch + timedelta(seconds=first_s)
+    # A clock that was never set says 1970 or earlier, which Windows cannot turn into local time.
+    if not started or not 1970 < started.year < 3000:
+        return None, None
+    if started.tzinfo is UTC or (offset := started.utcoffset()) is None:
+        return started, None
+    return started.astimezone(UTC), offset.total_seconds()
 
 
 def heights_from_grade(columns: dict[str, Floats]) -> bool:

@@ -6,12 +6,16 @@ from typing import Literal
 
 import numpy as np
 
-from coach.ride import Ride
+from coach.ride import Ride, Sport
 from policies.arrays import Floats
 from policies.errors import InputError
 
 # Nothing on a bike is this large, and what is smaller can be added up without overflow.
 LARGEST = 1e14
+
+
+class NotARide(InputError):
+    """A sound file of another kind, which a search for rides passes over."""
 
 
 @dataclass
@@ -22,7 +26,7 @@ class Table:
     kind: Literal["course", "ride"]
     columns: dict[str, Floats]
     name: str = ""
-    # The moment at which `time_s` is 0.
+    # The moment at which `time_s` is 0. Any zone but UTC itself is the rider's own.
     epoch: datetime | None = None
     above_sea_level: bool = True
     indoors: bool = False
@@ -31,6 +35,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     # A recording was cleaned as it was ridden, and must stay as the rider saw it.
     ride: Ride | None = None
+    sport: Sport | None = None
 
     def __post_init__(self) -> None:
         columns = {

@@ -96,6 +96,11 @@ def longest_step_s(time_s: Floats) -> float:
     return max(_GAP_S, 2.5 * float(np.median(np.diff(time_s))))
 
 
+def pauses_s(time_s: Floats) -> tuple[tuple[float, float], ...]:
+    gaps = np.flatnonzero(np.diff(time_s) > longest_step_s(time_s))
+    return tuple(zip(time_s[gaps].tolist(), time_s[gaps + 1].tolist(), strict=True))
+
+
 def fill_gaps(columns: dict[str, Floats], notes: list[str]) -> dict[str, Floats]:
     """A stop becomes samples at 0 W, in which W′ recovers. A dropout on the move becomes unknown samples."""
     time_s = columns["time_s"]

@@ -1,18 +1,25 @@
 """FIT activities and courses."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
 from coach.formats.readers.fit_messages import Messages
-from coach.formats.table import Table
+from coach.formats.table import NotARide, Table
+from coach.ride import Sport
 from policies.arrays import Floats
-from policies.errors import InputError
 
 FIT_EPOCH = datetime(1989, 12, 31, tzinfo=UTC)
-_FILE_ID, _SESSION, _RECORD, _COURSE = 0, 18, 20, 31
+_FILE_ID, _SPORT, _SESSION, _RECORD, _COURSE, _ACTIVITY = 0, 12, 18, 20, 31, 34
 _WORKOUT_FILE, _COURSE_FILE = 5, 6
-_RUNNING, _CYCLING, _SWIMMING, _E_BIKING = 1, 2, 5, 21
+_CYCLING, _E_BIKING = 2, 21
+# 0 is "generic", which says nothing.
+_SPORTS: dict[float, Sport] = {_CYCLING: "cycling", _E_BIKING: "e-bike", 1: "running", 5: "swimming"}
+# Spin, indoor cycling and virtual; and e-bikes, by fitness and mountain.
+_INDOOR_SUB_SPORTS, _E_BIKE_SUB_SPORTS = (5, 6, 58), (28, 47)
+# Bkool, Wattbike, Tacx, Zwift, TrainerRoad, The Sufferfest, Rouvy and MyWhoosh.
+_INDOOR_MAKERS = (67, 73, 89, 260, 281, 282, 284, 331)
+_MAX_UTC_OFFSET_S = 14 * 3600
 SEMICIRCLES_PER_DEGREE = 2**31 / 180
 # Smaller timestamps count from when the device was switched on.
 _FIRST_DATE_S = 0x10000000
@@ -34,10 +41,10 @@ def read_fit(content: bytes) -> Table:
     messages = Messages(content)
     file_type = messages.numbers(_FILE_ID, 0)[:1]
     if _WORKOUT_FILE in file_type:
-        raise InputError("This FIT file is a workout: it lists targets. Choose a course or a recorded ride.")
+        raise NotARide("This FIT file is a workout: it lists targets. Choose a course or a recorded ride.")
     columns = {"time_s": messages.times(_RECORD)}
     if not len(columns["time_s"]):
-        raise InputError("This FIT file holds no records. Choose a course or a recorded ride.")
+        raise NotARide("This FIT file holds no records. Choose a course or a recorded ride.")
     for key, (numbers, scale, offset) in _FIELDS.items():
         stored = messages.numbers(_RECORD, numbers[0])
         for number in numbers[1:]:
@@ -51,14 +58,36 @@ def read_fit(content: bytes) -> Table:
         return Table("FIT", "course", columns, messages.text(_COURSE, 5), notes=notes)
     columns = _cycling_only(columns, messages, notes)
     dated = (columns["time_s"] >= _FIRST_DATE_S).any()
-    return Table("FIT", "ride", columns, epoch=FIT_EPOCH if dated else None, notes=notes)
+    sport, indoors = _sport(messages)
+    epoch = _local_epoch(messages) if dated else None
+    return Table("FIT", "ride", columns, epoch=epoch, indoors=indoors, notes=notes, sport=sport)
+
+
+def _sport(messages: Messages) -> tuple[Sport | None, bool]:
+    """Of several sports, cycling; and whether it was indoors."""
+    sports = np.append(messages.numbers(_SESSION, 5), messages.numbers(_SPORT, 0))
+    kinds = np.append(messages.numbers(_SESSION, 6), messages.numbers(_SPORT, 1))
+    indoors = (
+        np.isin(kinds, _INDOOR_SUB_SPORTS).any()
+        or np.isin(messages.numbers(_FILE_ID, 1), _INDOOR_MAKERS).any()
+    )
+    if np.isin(kinds, _E_BIKE_SUB_SPORTS).any():
+        return "e-bike", bool(indoors)
+    other: Sport | None = "other" if (sports > 0).any() and not indoors else None
+    return next((sport for number, sport in _SPORTS.items() if number in sports), other), bool(indoors)
+
+
+def _local_epoch(messages: Messages) -> datetime:
+    """The activity message gives one moment twice: in UTC, and on the rider's clock."""
+    for offset_s in (messages.numbers(_ACTIVITY, 5) - messages.times(_ACTIVITY))[:1]:
+        if abs(offset_s) <= _MAX_UTC_OFFSET_S:
+            return FIT_EPOCH.astimezone(timezone(timedelta(minutes=15 * round(offset_s / 900)), "local"))
+    return FIT_EPOCH
 
 
 def _cycling_only(columns: dict[str, Floats], messages: Messages, notes: list[str]) -> dict[str, Floats]:
     sports = messages.numbers(_SESSION, 5)
     cycling = np.isin(sports, (_CYCLING, _E_BIKING))
-    if not cycling.any() and np.isin(sports, (_RUNNING, _SWIMMING)).any():
-        notes.append("The file records a run or a swim, not a ride.")
     if cycling.all() or not cycling.any():
         return columns
     starts_s, lengths_s = messages.numbers(_SESSION, 2), messages.numbers(_SESSION, 7) / 1000

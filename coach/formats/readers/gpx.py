@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from coach.formats.positions import steps_m
+from coach.formats.readers.sports import says_indoors, sport_in
 from coach.formats.readers.xml_points import Dialect
 from coach.formats.table import Table
 from policies.course import MAX_LENGTH_M
@@ -27,6 +28,7 @@ _GPX = Dialect(
         **dict.fromkeys(("atemp", "temp"), "temperature_c"),
     },
 )
+_PROGRAM = re.compile(r"""(?i)\bcreator=["']([^"']*)""")
 # Reading more points than this takes seconds, so the length is first judged from a sample of them.
 _MANY_POINTS = 100_000
 _SAMPLES = 5000
@@ -68,6 +70,7 @@ def read_gpx(text: str) -> Table:
     # Route planners invent times, so only a sensor shows that somebody rode it.
     sensed = any((columns[key] > 0).any() for key in ("power_w", "heart_rate_bpm", "cadence_rpm"))
     timed = len(np.unique(columns["time_s"])) > 1
+    activity = lines[0].details.get("type", "")
     return Table(
         "GPX",
         "ride" if sensed and timed else "course",
@@ -76,4 +79,6 @@ def read_gpx(text: str) -> Table:
         epoch,
         joins=tuple(joins),
         notes=notes,
+        indoors=says_indoors(activity, *_PROGRAM.findall(text[:5000])),
+        sport=sport_in(activity),
     )

@@ -1,5 +1,8 @@
 """Garmin's Training Center XML: activities and courses."""
 
+import re
+
+from coach.formats.readers.sports import says_indoors, sport_in
 from coach.formats.readers.xml_points import Dialect
 from coach.formats.table import Table
 from policies.errors import InputError
@@ -21,6 +24,7 @@ _TCX = Dialect(
         "watts": "power_w",
     },
 )
+_PROGRAMS = re.compile(r"(?i)<(?:creator|author)\b[^<]*<name>([^<]*)")
 
 
 def read_tcx(text: str) -> Table:
@@ -35,8 +39,6 @@ def read_tcx(text: str) -> Table:
             f"The file holds {len(groups)} activities or courses. "
             f"Only the longest{' cycling one' if cycling else ''} is used."
         )
-    if chosen.details.get("sport", "").lower() == "running":
-        notes.append("The file records a run, not a ride.")
     is_course = chosen.tag == "course"
     name = chosen.details.get("name", "")
     return Table(
@@ -47,4 +49,6 @@ def read_tcx(text: str) -> Table:
         epoch,
         joins=tuple(chosen.segments),
         notes=notes,
+        indoors=says_indoors(*_PROGRAMS.findall(text[-5000:])),
+        sport=sport_in(chosen.details.get("sport", "")),
     )

@@ -70,12 +70,12 @@ def _over_midnight(seconds: Floats) -> Floats:
 
 def _from_epoch(moments: list[datetime | None]) -> tuple[Floats, datetime]:
     """Times without a zone stay without one."""
-    zoned = any(moment and moment.tzinfo for moment in moments)
+    zone = next((moment.tzinfo for moment in moments if moment and moment.tzinfo), None)
     seconds = [
         (moment.replace(tzinfo=moment.tzinfo or UTC) - UNIX_EPOCH).total_seconds() if moment else np.nan
         for moment in moments
     ]
-    return np.array(seconds), UNIX_EPOCH if zoned else UNIX_EPOCH.replace(tzinfo=None)
+    return np.array(seconds), UNIX_EPOCH.astimezone(zone) if zone else UNIX_EPOCH.replace(tzinfo=None)
 
 
 def _moment(cell: str, day_first: bool) -> datetime | None:

@@ -1,7 +1,9 @@
 """Small files in each format, written from the formats' descriptions and not by Derny's own writers."""
 
+import io
 import math
 import struct
+import zipfile
 from datetime import UTC, datetime, timedelta
 
 from fitdecode.utils import compute_crc
@@ -53,6 +55,14 @@ def tcx(rows, when=iso):
         f"<Lap><DistanceMeters>1</DistanceMeters><Track>{points}</Track></Lap></Activity></Activities>"
         "</TrainingCenterDatabase>\n"
     )
+
+
+def zipped(files):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
 
 
 def crs(rows, units="UNITS = METRIC"):

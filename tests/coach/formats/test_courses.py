@@ -1,6 +1,4 @@
 import gzip
-import io
-import zipfile
 
 import numpy as np
 import pytest
@@ -9,18 +7,10 @@ from assets import built_in_courses
 from coach.formats.courses import load_course
 from coach.formats.kinds import kind_of
 from policies.errors import InputError
-from tests.coach.formats.samples import course_3d, course_files, crs, gpx, point, ride_files, track
+from tests.coach.formats.samples import course_3d, course_files, crs, gpx, point, ride_files, track, zipped
 
 COURSES = course_files()
 RIDES = ride_files(60)
-
-
-def zipped(files):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return packed.getvalue()
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda content: zipped({"inside": content})])

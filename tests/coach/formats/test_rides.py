@@ -125,6 +125,35 @@ def test_only_the_cycling_of_a_triathlon(saved):
     assert "Only the cycling" in ride.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("sport", "kind", "offset_s", "told"),
+    [
+        (2, 7, 7200, ("cycling", False, 12)),
+        (2, 58, -12_600, ("cycling", True, 6)),
+        (1, 0, 0, ("running", False, 10)),
+    ],
+)
+def test_fit_tells_its_sport_and_the_riders_clock(saved, sport, kind, offset_s, told):
+    records = fit_messages(20, {253: "I", 7: "H"}, [(FIT_START_S + at, 200) for at in range(9)])
+    session = fit_messages(18, {5: "B", 6: "B"}, [(sport, kind)])
+    activity = fit_messages(34, {253: "I", 5: "I"}, [(FIT_START_S + 9, FIT_START_S + 9 + offset_s)])
+    ride = load_ride(saved(fit(records, session, activity)))
+    assert (ride.sport, ride.indoors, ride.started_locally.hour) == told
+    assert (ride.started.isoformat(), ride.utc_offset_s) == (START.isoformat(), offset_s)
+
+
+def test_gpx_tells_its_sport_and_the_riders_clock(saved):
+    text = RIDES["ride.gpx"].replace(b"<trk>", b"<trk><type>VirtualRide</type>").replace(b"Z<", b"+02:00<")
+    ride = load_ride(saved(text))
+    assert (ride.sport, ride.indoors, ride.started.hour, ride.started_locally.hour) == (
+        "cycling",
+        True,
+        8,
+        10,
+    )
+    assert load_ride(saved(RIDES["ride.gpx"])).utc_offset_s is None
+
+
 def test_a_flipped_bit_in_fit_is_reported(saved):
     content = bytearray(RIDES["ride.fit"])
     content[-4] ^= 1
@@ -172,7 +201,7 @@ def test_a_stop_recovers_and_a_dropout_does_not(saved, moved_m, left_j, note):
     ride = load_ride(saved(sheet(rows)))
     assert w_prime_trace(RIDER, ride.time_s, ride.power_w)[0][-1] == pytest.approx(left_j, abs=300)
     assert (ride.duration_s, ride.work_j) == (360, 61 * 350)
-    assert ride.notes[0].startswith(note)
+    assert ride.notes[0].startswith(note) and ride.pauses_s == ((60, 360),)
 
 
 @pytest.mark.parametrize(
