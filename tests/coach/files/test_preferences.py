@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from coach.files.preferences import Preferences
 from coach.units import Units
 
-STORED = Path(__file__).parents[1] / "stored"
+STORED = Path(__file__).parents[2] / "stored"
 JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.text(),
     lambda inner: st.lists(inner) | st.dictionaries(st.sampled_from(["version", "values", "miles"]), inner),
