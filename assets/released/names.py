@@ -31,6 +31,7 @@ MOVED = {
     "coach.live.next_change:Outlook": "NextChange",
     "coach.live.outlook": "coach.live.next_change",
     "coach.live.playback": "coach.riding.playback",
+    "coach.live.position:position_rule": "coach.riding.sources:position_rule",
     "coach.live.recorder": "coach.recordings.recorder",
     "coach.live.recording": "coach.recordings.recording",
     "coach.live.ride:LiveRide.apply(happening)": "event",
