@@ -92,6 +92,26 @@ def usb_ports(monkeypatch):
     return ports
 
 
+@pytest.fixture(autouse=True)
+def no_real_service_stick_or_game(data_folder, monkeypatch):
+    """No test reaches the weather service, a USB device, or a game at its usual place."""
+    monkeypatch.setenv("DERNY_USB", "off")
+    monkeypatch.setenv("DERNY_SAUCE", "off")
+    monkeypatch.setenv("DERNY_TPV", str(data_folder / "focus.json"))
+    monkeypatch.setenv("DERNY_WEATHER_URL", "nowhere")
+
+
+@pytest.fixture
+def weather_service(monkeypatch):
+    """A stand-in for Open-Meteo, on the loopback address."""
+    from tests.emulators.open_meteo import OpenMeteo
+
+    with OpenMeteo() as service:
+        monkeypatch.setenv("DERNY_WEATHER_URL", service.url)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield service
+
+
 @pytest.fixture
 def radio():
     """Bluetooth, with nothing in range until an emulator is added."""
