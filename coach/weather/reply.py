@@ -43,7 +43,12 @@ def read_reply(
         times_s = [first_s + HOUR_S * hour for hour in range(math.ceil(kept_s / HOUR_S) + 2)]
         needed = 1 + math.ceil((start_s + needed_s - first_s) / HOUR_S)
         places = (
-            Place(*point, float(answer["elevation"]), **_series(answer, [at.get(t) for t in times_s], needed))
+            Place(
+                point[0],
+                point[1],
+                float(answer["elevation"]),
+                **_series(answer, [at.get(t) for t in times_s], needed),
+            )
             for point, answer, at in zip(points, answers, hours, strict=False)
         )
         return Forecast(start_s, first_s, tuple(places))

@@ -72,7 +72,8 @@ def _points(
     points: list[tuple[float, float]] = []
     for index in distance_m.searchsorted(np.linspace(0, distance_m[-1], count)):
         here = latitude_deg[index], longitude_deg[index]
-        if not points or between_m(*np.array(points).T, *here).min() > SPACING_M / 2:
+        taken = np.array(points).reshape(-1, 2)
+        if (between_m(taken[:, 0], taken[:, 1], *here) > SPACING_M / 2).all():
             points.append((round(float(here[0]), 3), round((float(here[1]) + 180) % 360 - 180, 3)))
     return points
 

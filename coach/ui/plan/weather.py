@@ -59,7 +59,8 @@ class ForecastBox(QWidget):
             self.words.setText(
                 f"Forecast for {start:%a %d %b, %H:%M}. {forecast_words(forecast, settings, units)}."
             )
-        self._ask = lambda: course and ForecastDialog(self, course, settings, self.chosen.emit).open()
+        if course:
+            self._ask = lambda: ForecastDialog(self, course, settings, self.chosen.emit).open()
 
 
 class ForecastDialog(QDialog):
