@@ -9,6 +9,7 @@ import shutil
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -105,8 +106,15 @@ def riders(built_in: bool = True) -> tuple[list[StoredRider], list[str]]:
                 problems.append(str(error))
     found.sort(key=lambda stored: stored.rider.name.casefold())
     if built_in:
-        found += [StoredRider(path, load_rider(path), True) for path in built_in_riders().values()]
+        found += _built_in_riders()
     return found, problems
+
+
+@cache
+def _built_in_riders() -> list[StoredRider]:
+    from coach.formats.riders import load_rider
+
+    return [StoredRider(path, load_rider(path), True) for path in built_in_riders().values()]
 
 
 def add_rider(rider: Rider, path: Path | None = None) -> Path:
@@ -133,7 +141,8 @@ def sample_title(name: str) -> str:
 
 
 def policy_title(policy: "Policy") -> str:
-    return f"{policy.course.name}, {policy.rider.name}"
+    bike = f", {policy.rider.bike_title}" if policy.rider.other_bikes else ""
+    return f"{policy.course.name}, {policy.rider.name}{bike}"
 
 
 @dataclass(frozen=True)
@@ -145,21 +154,27 @@ class RiderChange:
 def rider_change(then: Rider, units: Units = METRIC) -> RiderChange | None:
     """How the library's rider of the same name differs from the one whom a policy was solved for."""
     namesakes = [
-        (stored, _differences(then, stored.rider, units))
+        RiderChange(stored, changes_since(then, stored.rider, units))
         for stored in riders(built_in=False)[0]
         if stored.rider.name.casefold() == then.name.casefold()
     ]
-    if not namesakes:
-        return None
-    now, differences = min(namesakes, key=lambda namesake: len(namesake[1]))
-    message = f"{now.rider.name} has changed since this plan was made: {'; '.join(differences)}."
-    return RiderChange(now, message) if differences else None
+    nearest = min(namesakes, key=lambda namesake: len(namesake.message), default=None)
+    return nearest if nearest and nearest.message else None
+
+
+def changes_since(then: Rider, now: Rider, units: Units = METRIC) -> str:
+    """A sentence on how a plan's rider has changed, on the bike that the plan was for. Empty if not."""
+    with suppress(InputError):
+        now = now.on_bike(then.bike_title)
+    found = "; ".join(_differences(then, now, units))
+    return found and f"{now.name} has changed since this plan was made: {found}."
 
 
 def _differences(then: Rider, now: Rider, units: Units) -> list[str]:
     tried = {key for key, origin in then.origins.items() if origin == WHAT_IF}
     numbers = (
         ("cp_w", "CP", then.cp_w, now.cp_w, 1, "W"),
+        ("cp_w", "FTP", then.ftp_w or 0, (then.ftp_w and now.ftp_w) or then.ftp_w or 0, 1, "W"),
         ("w_prime_j", "W′", then.w_prime_j, now.w_prime_j, 1000, "kJ"),
         ("mass_kg", "mass", then.mass_kg, now.mass_kg, units.mass_unit_kg, units.mass_unit),
         ("bike.cda_m2", "drag", then.bike.cda_m2, now.bike.cda_m2, 1, "m²"),
@@ -175,5 +190,6 @@ def _differences(then: Rider, now: Rider, units: Units) -> list[str]:
         ("", "the bike", replace(then.bike, cda_m2=now.bike.cda_m2), now.bike),
         ("cp_w", "recovery", then.recovery, now.recovery),
         ("w_prime_j", "maximum power", then.max_power, now.max_power),
+        ("", "endurance", then.endurance_exponent, now.endurance_exponent),
     )
     return found + [f"{word} differs" for key, word, old, new in parts if key not in tried and old != new]

@@ -36,6 +36,11 @@ def gap(seconds: float, decimals: int = 0) -> str:
     return f"{sign}{size:.{decimals}f} s" if size < 100 else sign + clock(size)
 
 
+def effort_word(word: str) -> str:
+    """What a rider is shown for a target's word. "Max" may be fewer watts than "Push", once W′ is spent."""
+    return {"Max": "All out", "CP": "Steady"}.get(word, word)
+
+
 def round_step(least: float) -> float:
     """The smallest of …0.5, 1, 2, 5, 10… that is at least `least`."""
     decade = 10.0 ** math.floor(math.log10(least))

@@ -61,8 +61,17 @@ class Origin:
 
 
 @dataclass(frozen=True)
+class OtherBike:
+    """A bike that the rider is not on. `origins` is keyed as the rider's are: `bike.cda_m2`."""
+
+    name: str
+    bike: Bike
+    origins: dict[str, Origin] = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True)
 class Rider:
-    """One cyclist on one bike, in SI units. `mass_kg` is without the bike.
+    """One cyclist on their chosen `bike`, in SI units. `mass_kg` is without the bike.
 
     `origins` is keyed as in a rider file (`cp_w`, `bike.cda_m2`); a value without one was entered.
     A value out of range raises InputError. The fields' names are keys in stored files: add a new one last.
@@ -82,6 +91,9 @@ class Rider:
     ftp_w: float | None = None
     # Beyond 45 minutes, the power that they can hold falls as the duration to the minus this.
     endurance_exponent: float = TYPICAL_ENDURANCE_EXPONENT
+    # Of `bike`. Show it as `bike_title`.
+    bike_name: str = ""
+    other_bikes: tuple[OtherBike, ...] = ()
 
     def __post_init__(self) -> None:
         _check_basics(self.mass_kg, self.cp_w, self.w_prime_j)
@@ -91,11 +103,43 @@ class Rider:
         if self.ftp_w is not None:
             require_range("ftp_w", self.ftp_w, 10, 1000, "W")
         require_range("endurance_exponent", self.endurance_exponent, 0.02, 0.25, hint="0.11 is typical.")
+        names = [name.casefold() for name in (self.bike_title, *(one.name for one in self.other_bikes))]
+        if len(set(names)) < len(names) or "" in names:
+            raise InputError("Each of a rider's bikes needs a name of its own.")
 
     @property
     def threshold_w(self) -> float:
         """The FTP that an intensity factor is a share of."""
         return self.ftp_w or self.cp_w
+
+    @property
+    def bike_title(self) -> str:
+        return self.bike_name or "Bike"
+
+    @property
+    def bikes(self) -> dict[str, Bike]:
+        """All of them, in the order of their names."""
+        every = {self.bike_title: self.bike} | {one.name: one.bike for one in self.other_bikes}
+        return {name: every[name] for name in sorted(every, key=str.casefold)}
+
+    def on_bike(self, name: str) -> "Rider":
+        """The same rider on another of their bikes, whose origins come with it."""
+        if name.casefold() == self.bike_title.casefold():
+            return self
+        chosen = next((one for one in self.other_bikes if one.name.casefold() == name.casefold()), None)
+        if chosen is None:
+            raise InputError(f"{self.name} has no bike “{name}”. Choose one of {', '.join(self.bikes)}.")
+        of_bike = {key: origin for key, origin in self.origins.items() if key.startswith("bike.")}
+        others = [one for one in self.other_bikes if one is not chosen]
+        others.append(OtherBike(self.bike_title, self.bike, of_bike))
+        return replace(
+            self,
+            bike=chosen.bike,
+            bike_name=chosen.name,
+            origins={key: origin for key, origin in self.origins.items() if key not in of_bike}
+            | chosen.origins,
+            other_bikes=tuple(sorted(others, key=lambda one: one.name.casefold())),
+        )
 
     def origin(self, key: str) -> Origin:
         return self.origins.get(key, Origin("entered"))

@@ -1,6 +1,7 @@
 """What the app remembers between runs, as one small JSON file in the data folder."""
 
 import json
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
@@ -32,6 +33,15 @@ class Preferences:
     def set(self, key: str, value: Any) -> None:
         """Saved at once, on top of whatever another window has saved meanwhile."""
         self._values |= self._read() | {key: value}
+        self._write()
+
+    def remove(self, unwanted: Callable[[str], bool]) -> None:
+        """Forget every key that `unwanted` is true of."""
+        every = self._values | self._read()
+        self._values = {key: value for key, value in every.items() if not unwanted(key)}
+        self._write()
+
+    def _write(self) -> None:
         if self._newer:
             return
         with suppress(OSError):

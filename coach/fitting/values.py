@@ -43,6 +43,8 @@ VALUES = {
     "mass_kg": Value("Mass", "kg", 1, "The rider, dressed to race"),
     "cp_w": Value("CP", "W", 0, "Critical power: the most that can be held without spending W′"),
     "w_prime_j": Value("W′", "kJ", 1, "The work that can be done above CP", 1000),
+    "ftp_w": Value("FTP", "W", 0, "About the most that you can hold for an hour"),
+    "endurance_exponent": Value("Fade", "", 3, "How fast power falls beyond 45 minutes. 0.11 is typical"),
     "p_get_w": Value("P_GET", "W", 0, "Power at the gas exchange threshold, from a lab's ramp test"),
     "top_speed_m_s": Value("Top speed", "km/h", 0, "The rider brakes to stay under this", 1 / 3.6),
     "max_power.alpha_per_s": Value(

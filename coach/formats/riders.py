@@ -21,7 +21,7 @@ from policies.atomic import replacing
 from policies.bike import BIKE_PRESETS, Bike
 from policies.errors import InputError
 from policies.policy_signature import is_policy
-from policies.rider import TYPICAL_ENDURANCE_EXPONENT, Origin, Recovery, Rider, assumed_rider
+from policies.rider import TYPICAL_ENDURANCE_EXPONENT, Origin, OtherBike, Recovery, Rider, assumed_rider
 
 VERSION = 1
 _MAX_CHARACTERS = 100_000
@@ -56,6 +56,7 @@ class _MaxPower(_Section):
 
 
 class _Bike(_Section):
+    name: str = ""
     preset: Annotated[str | None, _AnyCase] = None
     mass_kg: _Number | None = None
     cda_m2: _Number | None = None
@@ -75,6 +76,10 @@ class _Origin(_Section):
     high: _Number | None = None
 
 
+class _OtherBike(_Bike):
+    origins: dict[str, _Origin] = {}
+
+
 class _RiderFile(_Section):
     version: int = VERSION
     name: str = ""
@@ -92,6 +97,7 @@ class _RiderFile(_Section):
     recovery: _Recovery = _Recovery()
     max_power: _MaxPower = _MaxPower()
     bike: _Bike = _Bike()
+    other_bikes: list[_OtherBike] = []
     origins: dict[str, _Origin] = {}
 
 
@@ -100,6 +106,7 @@ _SECTIONS: dict[str, type[_Section]] = {
     "recovery": _Recovery,
     "max_power": _MaxPower,
     "bike": _Bike,
+    "other_bikes": _OtherBike,
 }
 # What riders call these, too far from the key for a match by spelling.
 _OTHER_WORDS = {"weight": "mass_kg", "awc": "w_prime_j", "critical": "cp_w", "threshold": "ftp_w"}
@@ -130,13 +137,21 @@ def save_rider(rider: Rider, path: Path | str) -> None:
         "top_speed_kmh": round(rider.top_speed_m_s * 3.6, 9),
         "recovery": asdict(rider.recovery),
         "max_power": asdict(rider.max_power),
-        "bike": asdict(rider.bike),
-        "origins": {key: asdict(origin) for key, origin in sorted(rider.origins.items())},
+        "bike": asdict(rider.bike) | {"name": rider.bike_name},
+        "other_bikes": [
+            asdict(one.bike) | {"name": one.name, "origins": _written(one.origins)}
+            for one in rider.other_bikes
+        ],
+        "origins": _written(rider.origins),
     }
     # Through the schema, so that only what can be read back is written, and as plain numbers.
     checked = _RiderFile.model_validate(document).model_dump(exclude_defaults=True)
     with replacing(Path(path)) as draft:
         draft.write_text(tomli_w.dumps({"version": VERSION} | checked), encoding="utf-8")
+
+
+def _written(origins: Mapping[str, Origin]) -> dict[str, Any]:
+    return {key: asdict(origin) for key, origin in sorted(origins.items())}
 
 
 def looks_like_rider(text: str) -> bool:
@@ -163,12 +178,14 @@ def _parsed(text: str) -> dict[str, Any]:
         ) from error
 
 
-def _lower_keys(table: dict[str, Any]) -> dict[str, Any]:
+def _lower_keys(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return list(map(_lower_keys, table)) if isinstance(table, list) else table
     lowered = {}
     for key, value in table.items():
         if key.lower() in lowered:
             raise InputError(f"{key.lower()} is given twice. Remove one.")
-        lowered[key.lower()] = _lower_keys(value) if isinstance(value, dict) else value
+        lowered[key.lower()] = _lower_keys(value)
     return lowered
 
 
@@ -192,6 +209,8 @@ def _complaint(fault: Mapping[str, Any]) -> str:
         return f"There is no key {key}. {_suggestion('.'.join(place[:-1]), place[-1])}"
     if fault["type"] == "missing":
         return f"{key} is missing. Add it."
+    if key == "other_bikes":
+        return "other_bikes must be sections: write [[other_bikes]] on a line above each bike's keys."
     if fault["type"] in ("model_type", "dict_type"):
         return f"{key} must be a section: write [{key}] on a line, and its keys below."
     cause = fault["msg"].removeprefix("Value error, ").replace("Input", "it").partition(", unable")[0]
@@ -236,12 +255,8 @@ def _rider(file: _RiderFile, default_name: str) -> Rider:
     }
     if file.cp_w is None:
         origins["cp_w"] = Origin("assumed", source="taken to equal FTP")
-    bike = file.bike.model_dump(exclude_none=True, exclude={"preset"})
-    origins |= {f"bike.{key}": Origin("assumed") for key in ("mass_kg", "cda_m2", "crr") if key not in bike}
-    origins |= {
-        key: Origin(told.kind, str(told.when), told.source, told.low, told.high)
-        for key, told in file.origins.items()
-    }
+    bike = _bike(file.bike, file.origins)
+    origins |= bike.origins
 
     line = file.recovery
     top_speed_kmh = _either(file, "top_speed_kmh", "top_speed_mph", MILE_M / 1000)
@@ -251,13 +266,25 @@ def _rider(file: _RiderFile, default_name: str) -> Rider:
         recovery=Recovery(
             line.model or ("skiba" if line.a is None and line.b_w is None else "linear"), line.a, line.b_w
         ),
-        bike=replace(_preset(file.bike.preset), **bike),
+        bike=bike.bike,
         top_speed_m_s=rider.top_speed_m_s if top_speed_kmh is None else top_speed_kmh / 3.6,
         p_get_w=file.p_get_w,
         origins=origins,
-        ftp_w=None if file.cp_w is None else file.ftp_w,
+        ftp_w=file.ftp_w,
         endurance_exponent=file.endurance_exponent,
+        bike_name=bike.name,
+        other_bikes=tuple(_bike(one, one.origins) for one in file.other_bikes),
     )
+
+
+def _bike(section: _Bike, told: Mapping[str, _Origin]) -> OtherBike:
+    """With the origins that are told, over those of the values that are left out."""
+    given = section.model_dump(exclude_none=True, exclude={"preset", "name", "origins"})
+    origins = {f"bike.{key}": Origin("assumed") for key in ("mass_kg", "cda_m2", "crr") if key not in given}
+    origins |= {
+        key: Origin(one.kind, str(one.when), one.source, one.low, one.high) for key, one in told.items()
+    }
+    return OtherBike(one_line(section.name), replace(_preset(section.preset), **given), origins)
 
 
 def _preset(name: str | None) -> Bike:

@@ -10,10 +10,10 @@ if TYPE_CHECKING:
     from policies.policy import Policy
 
 
-def solve_brief(
-    brief: Problem | None, progress: Callable[[float], None], on_compiling: Callable[[], None]
+def solve_problem(
+    problem: Problem | None, progress: Callable[[float], None], on_compiling: Callable[[], None]
 ) -> "Policy | None":
-    """With no brief yet, it only gets the solver ready."""
+    """With no problem yet, it only gets the solver ready."""
     with long_lived("the solver"):
         from policies.kernels.compiled import on_compile
         from policies.solve import solve, warm_up
@@ -21,4 +21,4 @@ def solve_brief(
     with on_compile(on_compiling):
         warm_up()
         set_aside("the kernels")
-        return solve(brief.course, brief.rider, brief.settings, progress) if brief else None
+        return solve(problem.course, problem.rider, problem.settings, progress) if problem else None

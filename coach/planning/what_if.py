@@ -1,7 +1,7 @@
 """The values that a slider can try, and the rider that they make."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from coach.fitting.values import changed
 from coach.library import WHAT_IF
@@ -66,7 +66,7 @@ def dials(units: Units) -> dict[str, Dial]:
 def tried(rider: Rider, values: Mapping[str, float]) -> Rider:
     """The rider with these values, marked as only tried."""
     if "cp_w" in values:
-        rider = replace(rider, recovery=rider.with_cp(values["cp_w"]).recovery)
+        rider = rider.with_cp(values["cp_w"])
     return changed(rider, values, WHAT_IF)
 
 

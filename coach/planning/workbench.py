@@ -1,4 +1,4 @@
-"""The state of the Plan page: a course, a rider, settings, what the sliders try, and two plans."""
+"""What is being planned: a course, a rider, settings, what the sliders try, and two plans."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -27,7 +27,7 @@ _SAME_LENGTH_SHARE = 0.005
 
 
 class Workbench:
-    """Nothing here is slow. Whoever changes it solves its `brief`, and hands the policy to `accept`."""
+    """Nothing here is slow. Whoever changes it solves its `problem`, and hands the policy to `accept`."""
 
     def __init__(self) -> None:
         self.course: Course | None = None
@@ -39,25 +39,26 @@ class Workbench:
         self.smooth_m: float | None = None
         self.policy: Policy | None = None
         self.pinned: Policy | None = None
-        self._tried: dict[str, float] = {}
+        # What the sliders try, by the key in a rider file.
+        self.tried: dict[str, float] = {}
         # Until the user pins a plan, the first for each course and rider is pinned.
         self._pin_chosen = False
 
     @property
-    def brief(self) -> Problem | None:
+    def problem(self) -> Problem | None:
         if self.course is None or self.rider is None:
             return None
-        return Problem(self.course, tried(self.rider, self._tried), self.settings)
+        return Problem(self.course, tried(self.rider, self.tried), self.settings)
 
     @property
     def solved(self) -> bool:
         """The policy is for just what is set now."""
-        return self.policy is not None and Problem.of(self.policy) == self.brief
+        return self.policy is not None and Problem.of(self.policy) == self.problem
 
     @property
     def trying(self) -> bool:
         """A slider is away from its middle."""
-        return bool(self._tried or self.settings.wind_m_s)
+        return bool(self.tried or self.settings.wind_m_s)
 
     def set_course(self, course: Course, path: Path | None) -> None:
         """`course` has the default smoothing."""
@@ -67,8 +68,15 @@ class Workbench:
         self._let_pin_go()
 
     def set_rider(self, rider: Rider, path: Path | None) -> None:
-        self.rider, self.rider_path, self._tried = rider, path, {}
+        self.rider, self.rider_path, self.tried = rider, path, {}
         self._let_pin_go()
+
+    def update_rider(self, rider: Rider) -> None:
+        """The same rider with other values. A slider lets go of a value that has changed under it."""
+        self.tried = {
+            key: one for key, one in self.tried.items() if value_of(rider, key) == self.own_value(key)
+        }
+        self.rider = rider
 
     def set_settings(self, settings: Settings, smooth_m: float | None, course: Course | None) -> None:
         """`course` is the present one, with that smoothing."""
@@ -85,21 +93,21 @@ class Workbench:
         return 0.0 if key == WIND or self.rider is None else value_of(self.rider, key)
 
     def value(self, key: str) -> float:
-        return self.settings.wind_m_s if key == WIND else self._tried.get(key, self.own_value(key))
+        return self.settings.wind_m_s if key == WIND else self.tried.get(key, self.own_value(key))
 
     def try_value(self, key: str, value: float) -> None:
         if key == WIND:
             self.settings = replace(self.settings, wind_m_s=value)
         elif value == self.own_value(key):
-            self._tried.pop(key, None)
+            self.tried.pop(key, None)
         else:
-            self._tried[key] = value
+            self.tried[key] = value
 
     def turn_wind(self, from_deg: float | None) -> None:
         self.settings = replace(self.settings, wind_from_deg=from_deg)
 
     def reset_sliders(self) -> None:
-        self._tried = {}
+        self.tried = {}
         self.try_value(WIND, 0.0)
 
     def accept(self, policy: "Policy") -> None:

@@ -66,7 +66,7 @@ def run_window(prepare: Callable[[Shell], object]) -> int:
     wake = QTimer(shell)
     wake.timeout.connect(lambda: None)
     wake.start(250)
-    with ending_on_signals(lambda: QTimer.singleShot(0, shell.close)), errors.catching():
+    with ending_on_signals(lambda: QTimer.singleShot(0, shell.close_now)), errors.catching():
         shell.show_on_screen()
         QTimer.singleShot(0, lambda: prepare(shell))
         return app.exec()

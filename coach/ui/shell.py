@@ -2,7 +2,7 @@
 
 import importlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,9 +14,11 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 from coach.desktop.shortcut import add_shortcut
 from coach.files.folders import data_folder
 from coach.files.preferences import Preferences
+from coach.planning.state import State
 from coach.ui import theme
-from coach.ui.dialogs import choose_file
+from coach.ui.dialogs import choose_file, confirm
 from coach.ui.error_log import guarded
+from coach.ui.planner import Planner
 from coach.ui.tasks import Task
 from coach.ui.top_bar import TopBar
 from coach.ui.widgets import Banner, Tone, column, panel
@@ -37,7 +39,11 @@ def _page_class(name: str) -> Any:
 
 
 class Shell(QMainWindow):
-    """A page takes the shell as its one argument, and has `open_file(path)`. It is closed with the window."""
+    """A page takes the shell as its one argument, and has `open_file(path)`. It is closed with the window.
+
+    A page that would lose something by that has `close_question()`, which gives a question, a line of
+    detail and the verb for the button, or else None.
+    """
 
     units_changed = Signal(object)
 
@@ -49,6 +55,9 @@ class Shell(QMainWindow):
         # A frame waits for the GIL several times, and busy background work would keep it 5 ms each time.
         sys.setswitchinterval(0.001)
         self.preferences = Preferences()
+        self.state = State(self.preferences)
+        self.planner = Planner(self)
+        self._closing = False
         self.pages: dict[str, Any] = {}
         self.bar = TopBar(PAGES)
         self.banner = Banner()
@@ -57,7 +66,7 @@ class Shell(QMainWindow):
         self._chores.failed.connect(self.show_error)
         self._lay_out()
         self._add_commands()
-        self.tell(self.preferences.problem, "warning")
+        self.tell(" ".join([self.preferences.problem, *self.state.profiles.problems[:2]]).strip(), "warning")
 
     @property
     def units(self) -> Units:
@@ -76,6 +85,7 @@ class Shell(QMainWindow):
 
     def show_page(self, name: str) -> Any:
         self._turning.cancel()
+        self.state.refresh()
         page = self.page(name)
         if page is not self.current_page() and self.banner.property("kind") == "good":
             # Good news belongs to the page that gave it. A problem stays until it is dismissed.
@@ -88,6 +98,7 @@ class Shell(QMainWindow):
 
     def turn_to(self, name: str) -> None:
         """For a click or a key: a page's first showing loads its libraries, and that must not block."""
+        self.planner.recall()
         if name in self.pages:
             self.show_page(name)
         else:
@@ -109,6 +120,17 @@ class Shell(QMainWindow):
 
         self.banner.clear()
         self._chores.run(find_page, lambda name: self.show_page(name).open_file(Path(path)))
+
+    def open_rides(self, paths: Sequence[Path], rider: str = "") -> None:
+        """Fit the current rider, or the one of that name, from ride files, folders or an account's export."""
+        if known := self.state.rider_named(rider):
+            self.state.choose_rider(known.path)
+        self.show_page("rider").open_rides(paths)
+
+    def close_now(self) -> None:
+        """Without asking."""
+        self._closing = True
+        self.close()
 
     def ride(self, policy: "Policy") -> None:
         self.show_page("ride").set_policy(policy)
@@ -202,18 +224,30 @@ class Shell(QMainWindow):
         if not paths:
             return
         event.acceptProposedAction()
-        self.open_file(paths[0])
-        if len(paths) > 1:
-            self.tell(f"Derny opens one dropped file at a time, and took {paths[0].name}.")
+        if len(paths) > 1 or paths[0].is_dir():
+            self.open_rides(paths)
+        else:
+            self.open_file(paths[0])
 
     @guarded
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.WindowStateChange:
             self._place_bar()
+        elif event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self.state.refresh()
         super().changeEvent(event)
 
     @guarded
     def closeEvent(self, event: QCloseEvent) -> None:
+        # A field that loses the focus hands over what was typed in it.
+        self.setFocus()
+        asking = (page.close_question() for page in self.pages.values() if hasattr(page, "close_question"))
+        if not self._closing and (question := next(filter(None, asking), None)):
+            event.ignore()
+            title, detail, verb = question
+            confirm(self, title, detail, verb, self.close_now)
+            return
+        self.planner.close()
         self.preferences.set("window", bytes(self.saveGeometry().toBase64().data()).decode())
         for task in self.findChildren(Task):
             task.cancel()

@@ -25,7 +25,14 @@ W_PRIME = "#D9A0E0"
 SPEED = "#A9C3E8"
 
 # By the word of `Target.word`, easiest first. After Okabe and Ito, so that colour-blind eyes tell them apart.
-MODE_COLOURS = {"Coast": "#7B78F0", "Ease": "#8ADAFF", "CP": "#19AE7F", "Push": "#FFD24A", "Max": "#F4602A"}
+MODE_COLOURS = {
+    "Coast": "#7B78F0",
+    "Ease": "#8ADAFF",
+    "CP": "#19AE7F",
+    "Steady": "#19AE7F",
+    "Push": "#FFD24A",
+    "Max": "#F4602A",
+}
 
 FAMILY = "Derny Sans"
 TEXT_PX = 14

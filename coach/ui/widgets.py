@@ -25,6 +25,7 @@ from PySide6.QtWidgets import (
 
 import assets
 from coach.ui import theme
+from coach.units import effort_word
 
 Role = Literal["body", "title", "heading", "strong", "figure", "muted", "caption", "good", "warning", "error"]
 ButtonKind = Literal["plain", "primary", "quiet", "danger", "segment", "page", "close", "tag"]
@@ -314,7 +315,7 @@ class Table(QTableWidget):
 def legend(colours: dict[str, str]) -> QWidget:
     """A dot and a word for each colour; `legend(theme.MODE_COLOURS)` explains the modes."""
     parts: list[Part] = []
-    for word, colour in colours.items():
+    for word, colour in {effort_word(word): colour for word, colour in colours.items()}.items():
         dot = QFrame()
         dot.setFixedSize(10, 10)
         dot.setStyleSheet(f"background: {colour}; border-radius: 5px;")

@@ -11,10 +11,10 @@ from coach.ui.plan.compare_view import CompareView
 from coach.ui.plan.course_view import CourseView
 from coach.ui.plan.map_view import MapView
 from coach.ui.plan.plan_view import PlanView
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.sensitivity_view import SensitivityView
 from coach.ui.plan.team_view import TeamView
 from coach.ui.plan.view import View, thin_progress_bar
+from coach.ui.planner import Planner
 from coach.ui.tasks import Task
 from coach.ui.widgets import STRETCH, Card, Figure, button, column, label, row
 from coach.units import clock

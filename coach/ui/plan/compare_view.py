@@ -6,8 +6,8 @@ from coach.planning.figures import comparison, lead_s
 from coach.ui import theme
 from coach.ui.plan.charts import Profile, draw_along
 from coach.ui.plan.library_dialog import LibraryDialog
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.view import View
+from coach.ui.planner import Planner
 from coach.ui.plots import LinkedCursor, Plot
 from coach.ui.widgets import STRETCH, ElidedLabel, Table, button, column, panel, row
 

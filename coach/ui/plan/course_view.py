@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QSpinBox
 from coach.planning.figures import ascent_m
 from coach.ui import theme
 from coach.ui.plan.charts import height_range
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.view import View
+from coach.ui.planner import Planner
 from coach.ui.plots import LinkedCursor, Plot
 from coach.ui.widgets import STRETCH, ElidedLabel, column, label, legend, panel, row, scrolled
 from policies.arrays import Floats

@@ -11,8 +11,8 @@ from coach import library
 from coach.exports.plans import PLAN_FORMATS, export_plan
 from coach.files.names import safe_stem
 from coach.ui.dialogs import choose_save_path
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.steps_dialog import StepsDialog
+from coach.ui.planner import Planner
 from coach.ui.tasks import save_in_background
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from coach.files.folders import Subfolder
 from coach.planning.library_items import Item, items
 from coach.ui import theme
 from coach.ui.dialogs import confirm
-from coach.ui.plan.planner import Planner
+from coach.ui.planner import Planner
 from coach.ui.tasks import Task
 from coach.ui.widgets import STRETCH, Segmented, Table, button, column, label, row
 from policies.errors import InputError
@@ -90,7 +90,7 @@ class LibraryDialog(QDialog):
         uses = {
             "plans": planner.pin_saved if self._pinning else planner.open_saved,
             "courses": planner.open_course,
-            "riders": planner.open_rider,
+            "riders": planner.state.choose_rider,
             "rides": planner.shell.open_file,
         }
         if chosen := self._chosen:
@@ -124,5 +124,6 @@ class LibraryDialog(QDialog):
         except InputError as error:
             self.note.setText(str(error))
             return
-        self._planner.refresh_riders()
+        self._planner.state.memory.forget(item.path)
+        self._planner.state.refresh()
         self._list()

@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor
 
 from coach.ui import theme
 from coach.ui.plan.charts import Profile, draw_along
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.view import View
+from coach.ui.planner import Planner
 from coach.ui.plots import LinkedCursor, Plot
 from coach.ui.widgets import STRETCH, ElidedLabel, column, legend, row
 from policies.arrays import Bytes, Singles

@@ -4,16 +4,12 @@ from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QCloseEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QProgressBar, QStackedWidget, QWidget
 
 from coach import library
-from coach.planning.workbench import remembered
 from coach.ui import theme
-from coach.ui.error_log import guarded
 from coach.ui.plan.board import Board
 from coach.ui.plan.new_rider import RiderForm
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.sliders import Sliders, WorthCard
 from coach.ui.plan.toolbar import Toolbar
 from coach.ui.widgets import STRETCH, Banner, Card, EmptyState, button, column, label, panel, row, scrolled
@@ -31,7 +27,7 @@ _WARNING_LETTERS = 190
 class PlanPage(QWidget):
     def __init__(self, shell: "Shell") -> None:
         super().__init__()
-        self.planner = planner = Planner(self, shell)
+        self.planner = planner = shell.planner
         self._warned: tuple[str, ...] = ()
         self.toolbar = Toolbar(planner)
         self.empty, self.asking, self.waiting = self._empty(), self._asking(), self._waiting()
@@ -53,8 +49,8 @@ class PlanPage(QWidget):
         planner.planned.connect(self._show_plan)
         planner.solving.progressed.connect(self._show_progress)
         shell.units_changed.connect(self._show_units)
-        self._recalling = "course" in remembered(shell.preferences)
         planner.recall()
+        self._show_plan(sliding=False)
 
     @property
     def stage(self) -> QWidget | None:
@@ -62,16 +58,6 @@ class PlanPage(QWidget):
 
     def open_file(self, path: Path) -> None:
         self.planner.open_course(path)
-
-    @guarded
-    def showEvent(self, event: QShowEvent) -> None:
-        # The Rider page, or an editor, may have changed one.
-        if self.planner.riders:
-            self.planner.refresh_riders()
-
-    @guarded
-    def closeEvent(self, event: QCloseEvent) -> None:
-        self.planner.close()
 
     def _empty(self) -> EmptyState:
         self.open = button("Open a course…", self.toolbar.choose_course, "primary")
@@ -89,7 +75,7 @@ class PlanPage(QWidget):
 
     def _asking(self) -> QWidget:
         self.form = RiderForm(self.planner.units)
-        self.form.entered.connect(self.planner.add_rider)
+        self.form.entered.connect(self.planner.state.add_rider)
         self.sample_rider = button("Use a sample rider ", kind="quiet")
         self.sample_rider.setMenu(self.toolbar.rider_menu)
         buttons = row(self.sample_rider, STRETCH, self.form.done)
@@ -106,14 +92,12 @@ class PlanPage(QWidget):
 
     def _show_state(self) -> None:
         planner, bench = self.planner, self.planner.bench
-        self._recalling &= planner.loading.busy
         if bench.policy:
             stage = self.working
         elif bench.course and not bench.rider:
             stage = self.asking
         else:
-            reading = self._recalling or (planner.loading.busy and bool(planner.riders))
-            stage = self.waiting if bench.course or reading else self.empty
+            stage = self.waiting if bench.course or planner.loading.busy else self.empty
         self.toolbar.setVisible(bench.course is not None)
         self.toolbar.refresh()
         self.worth.refresh()
@@ -163,11 +147,8 @@ class PlanPage(QWidget):
         self.board.show_view("Course")
 
     def _show_rider_change(self) -> None:
-        if change := self.planner.rider_change:
-            again = "Plan again", lambda: self.planner.choose_rider(change.now)
-            self.rider_change.tell(change.message, "warning", again)
-        else:
-            self.rider_change.clear()
+        state = self.planner.state
+        self.rider_change.tell(state.stale, "warning", ("Plan again", state.plan_again))
 
     def _show_units(self) -> None:
         self.form.show_units(self.planner.units)

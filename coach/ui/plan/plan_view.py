@@ -11,8 +11,8 @@ from coach.ui import theme
 from coach.ui.error_log import guarded
 from coach.ui.plan.charts import Charts, reading_at
 from coach.ui.plan.outline import Outline
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.view import View
+from coach.ui.planner import Planner
 from coach.ui.plots import AXIS_WIDTH
 from coach.ui.widgets import STRETCH, ElidedLabel, Table, button, column, label, legend, panel, row
 from coach.units import clock

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QComboBox
 
 from coach.ui import theme
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.view import StudyView
+from coach.ui.planner import Planner
 from coach.ui.widgets import STRETCH, Table, column, label, panel, row, scrolled
 from coach.units import clock, gap
 from policies.problem import Problem
@@ -50,11 +50,13 @@ class SensitivityView(StudyView):
         chosen = self.other.currentData()
         self.other.clear()
         self.other.addItem("Nobody")
-        for stored in self.planner.riders:
+        for stored in self.planner.state.profiles.all:
             if stored.path != self.planner.bench.rider_path:
                 self.other.addItem(stored.rider.name, str(stored.path))
         self.other.setCurrentIndex(max(self.other.findData(chosen), 0))
-        others = [one.rider for one in self.planner.riders if str(one.path) == self.other.currentData()]
+        others = [
+            one.rider for one in self.planner.state.profiles.all if str(one.path) == self.other.currentData()
+        ]
 
         def work() -> "Sensitivity":
             from policies.sensitivity import sensitivity

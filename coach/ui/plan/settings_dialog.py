@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QGridLayout, QLineEdit, QWidge
 
 from coach.planning.options import CHOICES, DEFAULTS, Option, option_groups, settings_of, values_of
 from coach.ui import theme
-from coach.ui.plan.planner import Planner
+from coach.ui.planner import Planner
 from coach.ui.widgets import STRETCH, Banner, button, column, label, row, set_tip
 from policies.errors import InputError
 

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QLabel, QSlider, QWidge
 from coach.planning.what_if import DRAG, WIND, Dial, dials, wind_words
 from coach.ui import theme
 from coach.ui.error_log import guarded
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.study import Study
+from coach.ui.planner import Planner
 from coach.ui.widgets import STRETCH, Card, button, column, label, row, set_tip
 from policies.marginal_gains import Gains, marginal_gains
 
@@ -115,10 +115,12 @@ class WorthCard(Card):
     def refresh(self) -> None:
         """Old figures stay, greyed, until the new ones come."""
         bench, units = self._planner.bench, self._planner.units
-        brief = bench.brief
-        if brief and bench.solved and self.isVisible():
-            gains = partial(marginal_gains, brief.course, brief.rider, brief.settings, self._study.progress)
-            self._study.ask(brief, gains, self._take)
+        problem = bench.problem
+        if problem and bench.solved and self.isVisible():
+            gains = partial(
+                marginal_gains, problem.course, problem.rider, problem.settings, self._study.progress
+            )
+            self._study.ask(problem, gains, self._take)
         else:
             self._study.cancel()
         if bench.policy is None:
@@ -131,7 +133,7 @@ class WorthCard(Card):
         for name, value, words, figure in zip(self.names, self.values, names, saved, strict=True):
             name.setText(words)
             value.setText(figure)
-            value.setEnabled(self._study.answers(brief))
+            value.setEnabled(self._study.answers(problem))
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:

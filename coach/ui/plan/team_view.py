@@ -14,8 +14,8 @@ from coach.planning.standings import Lineup, Standing
 from coach.ui import theme
 from coach.ui.dialogs import choose_folder
 from coach.ui.plan.exporting import ExportMenu, export, file_name
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.view import StudyView
+from coach.ui.planner import Planner
 from coach.ui.tasks import Task
 from coach.ui.widgets import ElidedLabel, Table, button, column, label, panel, row
 from coach.units import clock, gap
@@ -91,7 +91,7 @@ class TeamView(StudyView):
         self._saving.progressed.connect(self.show_progress)
 
     def show_policy(self, policy: "Policy") -> None:
-        riders, own = self.planner.riders, self.planner.bench.course_path
+        riders, own = self.planner.state.profiles.all, self.planner.bench.course_path
         # Until the coach chooses: their own riders, or, with none, the built-in ones.
         samples = all(stored.built_in for stored in riders)
         self.riders.offer([(one.path, one.rider.name, one.built_in == samples) for one in riders])
@@ -137,7 +137,7 @@ class TeamView(StudyView):
         )
 
     def _open(self, standing: Standing) -> None:
-        self.planner.open_rider(standing.rider_path)
+        self.planner.state.choose_rider(standing.rider_path)
         if standing.course_path:
             self.planner.open_course(standing.course_path)
         self.plan_wanted.emit()

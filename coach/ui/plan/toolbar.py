@@ -13,8 +13,8 @@ from coach.ui.dialogs import choose_file
 from coach.ui.plan.exporting import Exporter, ExportMenu
 from coach.ui.plan.library_dialog import LibraryDialog
 from coach.ui.plan.new_rider import NewRiderDialog
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.settings_dialog import SettingsDialog
+from coach.ui.planner import Planner
 from coach.ui.widgets import STRETCH, ElidedLabel, button, row, set_tip
 
 _RECENT_COURSES = 8
@@ -84,15 +84,15 @@ class Toolbar(QWidget):
     def _list_riders(self) -> None:
         menu, planner = self.rider_menu, self._planner
         menu.clear()
-        _add(menu, "New rider…", lambda: NewRiderDialog(self, planner.units, planner.add_rider).open())
+        _add(menu, "New rider…", lambda: NewRiderDialog(self, planner.units, planner.state.add_rider).open())
         if path := planner.bench.rider_path:
             _add(menu, "Edit this rider…", lambda: planner.shell.open_file(path))
         for built_in in (False, True):
             menu.addSeparator()
-            for stored in planner.riders:
+            for stored in planner.state.profiles.all:
                 if stored.built_in == built_in:
                     figures = f"{stored.rider.cp_w:.0f} W, {planner.units.mass(stored.rider.mass_kg)}"
-                    _add(menu, stored.rider.name, partial(planner.choose_rider, stored), figures)
+                    _add(menu, stored.rider.name, partial(planner.state.choose_rider, stored.path), figures)
 
 
 def _add(menu: QMenu, text: str, chosen: Callable[[], object], aside: str = "") -> None:

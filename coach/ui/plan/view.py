@@ -7,8 +7,8 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from coach.ui.error_log import guarded
-from coach.ui.plan.planner import Planner
 from coach.ui.plan.study import Study
+from coach.ui.planner import Planner
 
 if TYPE_CHECKING:
     from policies.policy import Policy

@@ -1,18 +1,17 @@
 """The Rider page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut, QShowEvent
+from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QMenu, QStackedWidget, QWidget
 
 from coach.files.names import safe_stem
 from coach.fitting.history import Done, add_to_history, fitted_intervals, load_history, to_fit
 from coach.fitting.measurement import Measurement
-from coach.fitting.profiles import Profiles
 from coach.fitting.values import VALUES, changed, fitted_rider, in_words
 from coach.formats.riders import save_rider
 from coach.guided.protocols import Protocol
@@ -41,7 +40,7 @@ class RiderPage(QWidget):
     def __init__(self, shell: "Shell") -> None:
         super().__init__()
         self._shell = shell
-        self.profiles = Profiles()
+        self.state, self.profiles = shell.state, shell.state.profiles
         self.banner = Banner()
         self.profile, self.fits = ProfileView(), FitView()
         self.guided, self.prompter = GuidedView(shell.preferences), Prompter()
@@ -56,9 +55,8 @@ class RiderPage(QWidget):
         self.prompter.failed.connect(self._leave_test)
         shell.units_changed.connect(self._show)
         QShortcut(QKeySequence.StandardKey.Undo, self, self.undo.click)
-        with self._acting():
-            self.profiles.refresh(Path(shell.preferences.get("rider_page", "")))
-            self.banner.tell(" ".join(self.profiles.problems[:3]), "warning")
+        self.state.rider_changed.connect(self._show)
+        self._show()
 
     def _lay_out(self) -> None:
         self.riders = QComboBox()
@@ -108,8 +106,12 @@ class RiderPage(QWidget):
 
     def open_file(self, path: Path) -> None:
         with self._acting():
-            self.profiles.open(path)
+            self.state.open_rider(path)
             self.show_tab(PROFILE)
+
+    def open_rides(self, paths: Sequence[Path]) -> None:
+        self.show_tab(FITS)
+        self.fits.add(list(paths))
 
     def show_tab(self, index: int) -> None:
         self.tabs.set_current(index)
@@ -127,11 +129,11 @@ class RiderPage(QWidget):
 
     def _undo(self) -> None:
         with self._acting():
-            self.profiles.undo()
+            self.state.undo()
 
     def _delete(self) -> None:
         with self._acting():
-            self.profiles.delete()
+            self.state.delete_rider()
 
     def _show(self) -> None:
         current = self.profiles.current
@@ -139,7 +141,6 @@ class RiderPage(QWidget):
             self._screens.setCurrentWidget(self._tabs if current else self.empty)
         if current is None:
             return
-        self._shell.preferences.set("rider_page", str(current.path))
         self.riders.clear()
         self.riders.addItems([one.rider.name + " (built in)" * one.built_in for one in self.profiles.all])
         self.riders.setCurrentIndex([one.path for one in self.profiles.all].index(current.path))
@@ -159,12 +160,12 @@ class RiderPage(QWidget):
 
     def _select(self, path: Path) -> None:
         with self._acting():
-            self.profiles.refresh(path)
+            self.state.choose_rider(path)
 
     def _new_rider(self) -> None:
         def add(rider: Rider) -> None:
             with self._acting():
-                self.profiles.add(rider)
+                self.state.add_rider(rider)
 
         NewRiderDialog(self, self._shell.units, add).open()
 
@@ -187,15 +188,15 @@ class RiderPage(QWidget):
         with self._acting():
             assert self.profiles.current
             built_in = self.profiles.current.built_in
-            self.profiles.save(changed(self.rider, values, origin))
+            self.state.save_rider(changed(self.rider, values, origin))
             if built_in:
                 self.banner.tell(f"A built-in rider stays as it is, so the change is in {self.rider.name}.")
 
     def _keep_fit(self, measurement: Measurement, fit: Fit) -> None:
         with self._acting():
-            self.profiles.save(fitted_rider(self.rider, fit, measurement.when))
+            self.state.save_rider(fitted_rider(self.rider, fit, measurement.when))
             if measurement.kind == "intervals":
-                add_to_history(self.profiles.own().path, fitted_intervals(measurement))
+                add_to_history(self.state.own_rider().path, fitted_intervals(measurement))
             names = ", ".join(VALUES[key].label for key in fit.values)
             self.banner.tell(f"Saved to {self.rider.name}: {names}.", "good", ("Plan a race", self._plan))
             self.show_tab(PROFILE)
@@ -203,14 +204,14 @@ class RiderPage(QWidget):
     def _plan(self) -> None:
         assert self.profiles.current
         self.banner.clear()
-        self._shell.show_page("plan").planner.open_rider(self.profiles.current.path)
+        self._shell.show_page("plan")
 
     def _keep_p_get(self, power_w: float) -> None:
         with self._acting():
             if not 0.3 * self.rider.cp_w < power_w < self.rider.cp_w:
                 raise InputError(f"P_GET lies a little below CP, {self.rider.cp_w:.0f} W. Check the value.")
             origin = Origin("measured", date.today().isoformat(), "a lab's ramp test")
-            self.profiles.save(changed(self.rider, {"p_get_w": power_w}, origin))
+            self.state.save_rider(changed(self.rider, {"p_get_w": power_w}, origin))
             self.banner.tell("Saved P_GET. The interval tests' powers now follow from it.", "good")
 
     def _begin_test(self, protocol: Protocol) -> None:
@@ -234,7 +235,7 @@ class RiderPage(QWidget):
                 return
             if not outcome.rehearsal:
                 done = Done(protocol.kind, datetime.now().astimezone(), path, protocol.cell)
-                add_to_history(self.profiles.own().path, [done])
+                add_to_history(self.state.own_rider().path, [done])
             if protocol.kind == "ramp":
                 self.banner.tell(
                     f"The ramp ended at {outcome.top_w:.0f} W. Enter the P_GET that the lab finds."
@@ -252,13 +253,6 @@ class RiderPage(QWidget):
     def _fit_tests(self, kind: str) -> None:
         self.fits.start(kind, to_fit(self._history(), kind))
         self.show_tab(FITS)
-
-    @guarded
-    def showEvent(self, event: QShowEvent) -> None:
-        """Another page, or the command line, may have changed the riders meanwhile."""
-        if not event.spontaneous():
-            self.profiles.refresh()
-            self._show()
 
     @guarded
     def closeEvent(self, event: QCloseEvent) -> None:

@@ -18,8 +18,8 @@ from tests.coach.planning.samples import ANA, HILL, hill_gpx, hill_policy
 
 
 def solved(bench):
-    brief = bench.brief
-    bench.accept(solve(brief.course, brief.rider, brief.settings))
+    problem = bench.problem
+    bench.accept(solve(problem.course, problem.rider, problem.settings))
     return bench.policy
 
 
@@ -36,7 +36,7 @@ def test_a_slider_leaves_the_rider_and_the_pin_as_they_were(bench):
     assert solved(bench).rider.cp_w == 270
     assert bench.solved and bench.rider == ANA and bench.pinned is hill_policy()
     bench.reset_sliders()
-    assert bench.brief.rider == ANA and not bench.trying
+    assert bench.problem.rider == ANA and not bench.trying
 
 
 def test_only_a_chosen_pin_outlasts_its_rider_and_none_its_distance(bench):
@@ -68,7 +68,10 @@ def test_any_notch_of_any_slider_can_be_planned_for(imperial, numbers, data):
         notch, own = data.draw(st.integers(-dial.notches, dial.notches)), bench.own_value(key)
         bench.try_value(key, dial.at_notch(own, notch))
         assert bench.value(key) in dial.limits or dial.notch_of(own, bench.value(key)) == notch
-    assert (bench.brief.rider.cp_w, bench.brief.settings.wind_m_s) == (bench.value("cp_w"), bench.value(WIND))
+    assert (bench.problem.rider.cp_w, bench.problem.settings.wind_m_s) == (
+        bench.value("cp_w"),
+        bench.value(WIND),
+    )
 
 
 def test_a_recovery_line_follows_a_tried_cp_and_the_rider_has_not_changed():

@@ -12,14 +12,14 @@ def no_desktop(monkeypatch):
 @pytest.fixture
 def until(qtbot):
     """Wait for a condition, for as long as a slow machine may need."""
-    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=45_000)
 
 
 @pytest.fixture
 def shell(qtbot):
     """The real window, shown at 1280 × 720 and closed afterwards."""
     window = Shell()
-    qtbot.addWidget(window)
+    qtbot.addWidget(window, before_close_func=Shell.close_now)
     window.show()
     qtbot.waitExposed(window)
     return window

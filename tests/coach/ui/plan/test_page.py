@@ -168,7 +168,7 @@ def test_a_second_rider_is_made_in_pounds(qtbot, shell, page, until):
     form.name.setText("../=Ben")
     form.mass.setValue(176.4)
     qtbot.keyClick(form.mass, Qt.Key.Key_Return)
-    until(lambda: page.planner.bench.policy.rider.name == "../=Ben")
+    until(lambda: shell.state.plan and shell.state.plan.rider.name == "../=Ben")
     assert page.planner.bench.policy.rider.mass_kg == pytest.approx(80, abs=0.05)
     assert page.planner.bench.rider_path.name == "Ben.toml" and len(library.entries("riders")) == 2
 

@@ -1,0 +1,223 @@
+"""The window's one state: the current rider and bike, course, settings, plan and ride.
+
+Every page shows it and none keeps a copy. It needs no window, and nothing in it is slow: whoever changes
+it solves `bench.problem`, and hands the policy to `accept`.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from coach import library
+from coach.files.preferences import Preferences
+from coach.fitting.profiles import Profiles
+from coach.library import StoredRider
+from coach.planning.memory import Memory
+from coach.planning.workbench import Workbench
+from policies.course import Course
+from policies.rider import Rider
+from policies.settings import Settings
+
+if TYPE_CHECKING:
+    from policies.policy import Policy
+
+
+class Event:
+    """Calls its listeners, with no arguments, on the thread that made the change."""
+
+    def __init__(self) -> None:
+        self._listeners: list[Callable[[], object]] = []
+
+    def connect(self, listener: Callable[[], object]) -> None:
+        self._listeners.append(listener)
+
+    def emit(self) -> None:
+        for listener in self._listeners:
+            listener()
+
+
+class State:
+    """A change to a rider is saved at once, and one that cannot be made raises InputError."""
+
+    def __init__(self, preferences: Preferences) -> None:
+        self.preferences, self.memory = preferences, Memory(preferences)
+        self.profiles, self.bench = Profiles(), Workbench()
+        self.bench.settings = Settings(style="race")
+        self.ride: Path | None = None
+        # A value of the current rider, who that is, or the list of riders.
+        self.rider_changed = Event()
+        # Who the current rider is. It comes before `rider_changed`.
+        self.rider_switched = Event()
+        # `plan`, `stale` or `course`.
+        self.plan_changed = Event()
+        self.ride_changed = Event()
+        with self._changing_riders():
+            self.profiles.refresh(self.memory.rider_path)
+
+    @property
+    def rider(self) -> Rider | None:
+        """On their chosen bike."""
+        return self.profiles.current.rider if self.profiles.current else None
+
+    @property
+    def rider_path(self) -> Path | None:
+        return self.profiles.current.path if self.profiles.current else None
+
+    @property
+    def riders(self) -> list[StoredRider]:
+        """The user's own, and a sample or a guest only while they are the current one."""
+        return [one for one in self.profiles.all if not one.built_in or one.path == self.rider_path]
+
+    @property
+    def course(self) -> Course | None:
+        return self.bench.course
+
+    @property
+    def settings(self) -> Settings:
+        return self.bench.settings
+
+    @property
+    def plan(self) -> "Policy | None":
+        """For just what is set. None while it is being solved, or if it cannot be."""
+        return self.bench.policy if self.bench.solved else None
+
+    @property
+    def stale(self) -> str:
+        """How the rider has changed since a saved plan was made. Any other plan follows its rider."""
+        if self.bench.rider_path or not (self.bench.rider and self.rider):
+            return ""
+        return library.changes_since(self.bench.rider, self.rider, self.preferences.units)
+
+    def rider_named(self, name: str) -> StoredRider | None:
+        """Whose a plan or a ride with this name in it is, even if they have been renamed since."""
+        wanted = name.casefold()
+        found = [one for one in self.riders if one.rider.name.casefold() == wanted]
+        found += [one for one in self.riders if wanted in self.memory.former_names(one.path)]
+        return found[0] if found else None
+
+    def refresh(self) -> None:
+        """Read the riders again, since another window or the command line may have changed them."""
+        with self._changing_riders():
+            self.profiles.refresh()
+
+    def choose_rider(self, path: Path) -> None:
+        with self._changing_riders():
+            self.profiles.refresh(path)
+
+    def add_rider(self, rider: Rider) -> None:
+        with self._changing_riders():
+            self.profiles.add(rider)
+
+    def open_rider(self, path: Path) -> None:
+        with self._changing_riders():
+            self.profiles.open(path)
+
+    def save_rider(self, rider: Rider) -> None:
+        """The current rider, changed. What another window changed meanwhile is kept."""
+        before = self.profiles.current
+        with self._changing_riders():
+            self.profiles.save(rider)
+            if before and before.path == self.rider_path and before.rider.name != rider.name:
+                self.memory.add_former_name(before.path, before.rider.name)
+
+    def own_rider(self) -> StoredRider:
+        """The current rider, copied to the library first if they are a sample or a guest."""
+        with self._changing_riders():
+            return self.profiles.own()
+
+    def undo(self) -> None:
+        with self._changing_riders():
+            self.profiles.undo()
+
+    def delete_rider(self) -> None:
+        path = self.rider_path
+        with self._changing_riders():
+            self.profiles.delete()
+        self.memory.forget(path)
+
+    def choose_bike(self, name: str) -> None:
+        if self.rider and name != self.rider.bike_title:
+            self.save_rider(self.rider.on_bike(name))
+
+    def set_course(self, course: Course, path: Path | None) -> None:
+        """With the settings that it last had, and none of another course's but the style.
+
+        `course` has the smoothing that `memory.smooth_m(path)` gives.
+        """
+        self.remember()
+        style = self.settings.plan_style
+        self.bench.set_course(course, path)
+        self.bench.settings = Settings(style=style)
+        self._follow_rider()
+        self.memory.recall_day(self.bench)
+        self.memory.recall_terms(self.bench)
+        self.plan_changed.emit()
+
+    def open_plan(self, policy: "Policy") -> None:
+        """A saved plan brings its course and its rider, who is a guest if the library has no such name."""
+        self.remember()
+        with self._changing_riders(follow=False):
+            self.profiles.refresh()
+            if known := self.rider_named(policy.rider.name):
+                self.profiles.refresh(known.path)
+            if not known or known.built_in:
+                self.profiles.receive(policy.rider)
+            self.bench.open_policy(policy)
+        self.plan_changed.emit()
+
+    def plan_again(self) -> None:
+        """Bring a stale plan up to date."""
+        self._follow_rider()
+        self.plan_changed.emit()
+
+    def accept(self, policy: "Policy") -> None:
+        self.bench.accept(policy)
+        self.plan_changed.emit()
+
+    def set_ride(self, path: Path | None) -> None:
+        """The ride that was last ridden or opened."""
+        if path != self.ride:
+            self.ride = path
+            self.ride_changed.emit()
+
+    def remember(self) -> None:
+        self.memory.keep(self.bench)
+
+    def _follow_rider(self) -> None:
+        bench, current = self.bench, self.profiles.current
+        if current is None:
+            bench.rider = bench.rider_path = bench.policy = bench.pinned = None
+        elif current.path == bench.rider_path:
+            bench.update_rider(current.rider)
+        else:
+            bench.set_rider(current.rider, current.path)
+
+    @contextmanager
+    def _changing_riders(self, follow: bool = True) -> Iterator[None]:
+        """Whatever the block does or fails to do, the plan and every listener then follow."""
+
+        def seen() -> object:
+            # Origins take no part in a rider's equality.
+            return [(one, one.rider.origins) for one in self.profiles.all]
+
+        before, path = seen(), self.rider_path
+        try:
+            yield
+        finally:
+            switched, bench = self.rider_path != path, self.bench
+            if switched:
+                self.memory.rider_path = self.rider_path
+            if switched and follow:
+                self.remember()
+                self._follow_rider()
+                self.memory.recall_terms(bench)
+                # Never show one rider's plan under another's name.
+                bench.policy = None
+            elif follow and bench.rider_path:
+                self._follow_rider()
+            if switched:
+                self.rider_switched.emit()
+            if switched or seen() != before:
+                self.rider_changed.emit()
+                self.plan_changed.emit()
