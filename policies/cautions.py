@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from policies.course import Course, between_m
+from policies.corners import is_velodrome
+from policies.course import Course, no_loop_warning
 from policies.physics import Physics
 from policies.settings import Settings
 
@@ -18,8 +19,15 @@ def cautions(course: Course, settings: Settings, physics: Physics) -> list[str]:
         found.append("The course has no coordinates, so the wind counts as a headwind all the way.")
     elif settings.wind_m_s and settings.wind_from_deg is None and located:
         found.append("The wind has no direction, so it counts as a headwind all the way.")
-    if settings.laps > 1 and (apart := _open_ends(course)):
-        found.append(f"The course finishes {apart} its start, so it is no loop. Each lap repeats its grades.")
+    if settings.laps > 1:
+        found += no_loop_warning(course)
+    if settings.physics == "road" and settings.grip_g and is_velodrome(course):
+        found.append(
+            "The course looks like a velodrome, so its bends count as banked and are ridden without braking. "
+            "If they are flat, set a speed limit on the Plan page's Course tab."
+        )
+    if settings.physics != "road" and course.speed_limit_m_s is not None:
+        found.append("Nobody brakes on a trainer, so the course's speed limits are left out.")
     if settings.to_m is not None and settings.to_m > course.length_m * settings.laps + 1:
         found.append(
             f"The course ends at km {course.length_m * settings.laps / 1000:.2f}, so the plan does too."
@@ -44,12 +52,3 @@ def _steep_ramps(physics: Physics) -> list[str]:
         f"Too steep to ride at CP in the lowest gear: {', '.join(places)}. "
         "The plan spends W′ there, and walks if it must. A lower gear would help."
     ]
-
-
-def _open_ends(course: Course) -> str:
-    if course.latitude_deg is not None and course.longitude_deg is not None:
-        start = course.latitude_deg[0], course.longitude_deg[0]
-        if (apart_m := between_m(*start, course.latitude_deg[-1], course.longitude_deg[-1])) > 500:
-            return f"{apart_m / 1000:.1f} km from"
-    rise_m = course.elevation_m[-1] - course.elevation_m[0]
-    return f"{abs(rise_m):.0f} m {'above' if rise_m > 0 else 'below'}" if abs(rise_m) > 20 else ""

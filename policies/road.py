@@ -9,8 +9,18 @@ import numpy as np
 
 from policies.arrays import Floats, Integers
 from policies.checks import check_array, check_axis, check_optional, check_positions
-from policies.corners import GroundLine
-from policies.course import MAX_HEIGHT_M, MAX_LENGTH_M, MAX_WIND_M_S, MIN_LENGTH_M, Course, require_rideable
+from policies.corners import GroundLine, is_velodrome
+from policies.course import (
+    LOOP_GAP_M,
+    MAX_HEIGHT_M,
+    MAX_LENGTH_M,
+    MAX_WIND_M_S,
+    MIN_LENGTH_M,
+    NO_LIMIT_M_S,
+    Course,
+    ends_apart_m,
+    require_rideable,
+)
 from policies.day import day_along
 from policies.errors import InputError, require_choice
 from policies.settings import PHYSICS, Settings
@@ -22,6 +32,7 @@ BRAKING_M_S2 = 3.5
 _SLOW_CORNER_M_S = 12.0
 _RUN_IN_M = 50.0
 _USUAL_M_S = 10.0
+_LIMIT_SPACING_M = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +103,11 @@ def lay_road(
     outdoors = settings.physics == "road"
     line = None
     if outdoors and course.latitude_deg is not None and course.longitude_deg is not None:
-        line = GroundLine(course.distance_m, course.latitude_deg, course.longitude_deg)
+        laps = min(int(settings.laps), int((settings.from_m + length_m) // course.length_m) + 1)
+        joined = laps if ends_apart_m(course) <= LOOP_GAP_M else 1
+        line = GroundLine(course.distance_m, course.latitude_deg, course.longitude_deg, joined)
 
-    at_m, cornering_m_s = _corners(line, settings, length_m) if line and settings.grip_g else np.empty((2, 0))
+    at_m, cornering_m_s = _limits(course, line, settings, length_m) if outdoors else np.empty((2, 0))
     hold_edges_m = _meet_corners(
         _hold_edges_m(length_m, settings.hold_m), settings.hold_m, at_m, cornering_m_s
     )
@@ -167,13 +180,26 @@ def _lap_and_place(course: Course, settings: Settings, at_m: Floats) -> tuple[Fl
     return lap, at_m + settings.from_m - lap * course.length_m
 
 
-def _corners(line: GroundLine, settings: Settings, length_m: float) -> tuple[Floats, Floats]:
-    """Points along the ride, lap after lap, and the cornering speed at each."""
-    lap_m = line.distance_m[-1]
-    laps = np.arange(settings.from_m // lap_m, (settings.from_m + length_m) // lap_m + 1)
-    at_m = (line.distance_m + lap_m * laps[:, None] - settings.from_m).ravel()
+def _limits(
+    course: Course, line: GroundLine | None, settings: Settings, length_m: float
+) -> tuple[Floats, Floats]:
+    """Points along the ride, lap after lap, and the speed that corners and speed limits allow there."""
+    if line and settings.grip_g and not is_velodrome(course):
+        along_m, limit_m_s = line.distance_m, line.cornering_m_s(settings.grip_g)
+    else:
+        along_m = np.linspace(0, course.length_m, round(course.length_m / _LIMIT_SPACING_M) + 1)
+        limit_m_s = np.full(len(along_m), NO_LIMIT_M_S)
+    if course.speed_limit_m_s is not None:
+        # The very end belongs to the last leg, not to the next lap's first.
+        on_lap_m = np.maximum(along_m - 1e-6, 0) % course.length_m
+        leg = course.distance_m.searchsorted(on_lap_m, "right") - 1
+        limit_m_s = np.minimum(limit_m_s, course.speed_limit_m_s[leg])
+    period_m = along_m[-1]
+    # A ride that ends where a period does must not meet the start of the next.
+    periods = np.arange(settings.from_m // period_m, np.ceil((settings.from_m + length_m) / period_m - 1e-9))
+    at_m = (along_m + period_m * periods[:, None] - settings.from_m).ravel()
     ridden = (at_m >= 0) & (at_m <= length_m)
-    return at_m[ridden], np.tile(line.cornering_m_s(settings.grip_g), len(laps))[ridden]
+    return at_m[ridden], np.tile(limit_m_s, len(periods))[ridden]
 
 
 def _meet_corners(edges_m: Floats, hold_m: float, at_m: Floats, cornering_m_s: Floats) -> Floats:

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from policies.corners import is_velodrome
 from policies.errors import InputError
 from policies.road import BRAKING_M_S2, lay_road
 from policies.settings import Settings
@@ -76,7 +77,9 @@ def test_a_bend_limits_speed_by_its_radius_and_the_grip(radius_m):
 def test_a_dead_turn_is_slow_on_every_lap_and_braked_for():
     road = laid(OUT_AND_BACK, laps=2)
     limit_m_s = road.speed_limit_m_s
-    assert road.edges_m[limit_m_s < 5].tolist() == [990, 1000, 1010, 2990, 3000, 3010]
+    assert road.edges_m[limit_m_s < 5].tolist() == [
+        at + by for at in (1000, 2000, 3000) for by in (-10, 0, 10)
+    ]
     assert (-np.diff(limit_m_s**2) / 2 / np.diff(road.edges_m)).max() == pytest.approx(BRAKING_M_S2)
     assert limit_m_s[110] == 20
 
@@ -96,3 +99,37 @@ def test_gps_jitter_makes_no_corners_on_a_straight_road(spacing_m):
     along_m = np.arange(0, 10_000, spacing_m, dtype=float)
     north_m, east_m = np.random.default_rng(1).normal(0, 2, (2, len(along_m)))
     assert laid(route(along_m + north_m, east_m, along_m)).speed_limit_m_s.min() > 16
+
+
+def test_laps_turn_where_they_meet_as_if_they_were_written_out():
+    north_m, east_m = [0, 400, 400, 0], [0, 0, 300, 300]
+    lapped = laid(route([*north_m, 0], [*east_m, 0]), laps=3)
+    written_out = laid(route([*north_m * 3, 0], [*east_m * 3, 0]))
+    assert lapped.speed_limit_m_s == pytest.approx(written_out.speed_limit_m_s, abs=0.01)
+    assert lapped.speed_limit_m_s[lapped.cell_at(1400)] < 11 and lapped.speed_limit_m_s[-1] == 20
+
+
+def oval(lap_m, radius_m, laps, jitter_m=0):
+    along_m = np.arange(0, laps * lap_m + 1, 5.0)
+    bending = (along_m + 20) % (lap_m / 2) < np.pi * radius_m
+    points = np.cumsum(5 * np.exp(-1j * (1 + np.pi * np.cumsum(bending) * 2 * laps / bending.sum())))
+    north_m, east_m = np.random.default_rng(1).normal(0, jitter_m, (2, len(points)))
+    return route(points.real + north_m, points.imag + east_m, along_m)
+
+
+@pytest.mark.parametrize("track", [oval(250, 23, 1), oval(250, 21, 16, 2), oval(400, 36, 5, 3)])
+def test_a_velodrome_has_no_corners(track):
+    assert is_velodrome(track) and (laid(track, laps=2).speed_limit_m_s == 20).all()
+
+
+@pytest.mark.parametrize(
+    "course",
+    [
+        oval(1000, 25, 2),
+        route([0, 100, 100, 0, 0], [0, 0, 100, 100, 0]),
+        route([0, 140, 140, 0, 0], [0, 0, 60, 60, 0]),
+        route([0, 200, 0], [0, 0, 3]),
+    ],
+)
+def test_a_small_circuit_is_no_velodrome(course):
+    assert laid(course).speed_limit_m_s.min() < 12
