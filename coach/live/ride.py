@@ -22,6 +22,8 @@ from policies.w_prime import WPrimeBalance
 COUNTDOWN_S = 5.0
 CHANGE_SOON_S = 5.0
 LOOK_AGAIN_S = 3.0
+# Of CP: easy enough to talk.
+WARM_UP_SHARE = 0.55
 ROLL_DOWN_GUIDE = (
     "Roll-down: speed up to 40 km/h (25 mph), stop pedalling and let the wheel stop. "
     "Repeat until the figure stays the same, then press F3."
@@ -32,7 +34,11 @@ class LiveRide:
     """`step` is `apply` and then `update`. An update changes nothing, so a seek can leave it out."""
 
     def __init__(
-        self, policy: Policy, rule: PositionRule = PositionRule.ODOMETER, exact_w_prime: bool = False
+        self,
+        policy: Policy,
+        rule: PositionRule = PositionRule.ODOMETER,
+        exact_w_prime: bool = False,
+        balance: WPrimeBalance | None = None,
     ) -> None:
         self.rule = rule
         self.exact_w_prime = exact_w_prime
@@ -46,7 +52,7 @@ class LiveRide:
         self.status = Status(connected=False)
         self.sensors = Sensors()
         self.position = Position(float(policy.plan.speed_m_s[0]))
-        self.balance = WPrimeBalance(policy.planned_rider, exact_w_prime)
+        self.balance = balance or WPrimeBalance(policy.planned_rider, exact_w_prime)
         self.target = policy.plan.targets[0]
         self._plan = policy.plan
         self._pacer = plan_ghost(policy.plan)
@@ -277,6 +283,7 @@ class LiveRide:
             rolling_down=self.rolling_down,
             status=self.status,
             summary=self._summary() if finished else None,
+            warm_up_w=5 * round(WARM_UP_SHARE * rider.cp_w / 5) if phase is Phase.READY else None,
         )
 
     def _shown_speed_m_s(self) -> float | None:

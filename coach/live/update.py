@@ -129,6 +129,14 @@ class Update:
     status: Status = Status(connected=False)  # noqa: RUF009 (it is frozen)
     summary: Summary | None = None
 
+    # Why the target is what it is, in a few words. Empty when it needs none.
+    reason: str = ""
+    # Only in the warm-up, when `target_w` is the race's first target.
+    warm_up_w: float | None = None
+    # The share of the whole race's strain that is spent, and the plan's by here. None in a `limit` plan.
+    strain_share: float | None = None
+    plan_strain_share: float | None = None
+
     def as_json(self) -> dict[str, Any]:
         """A line of `derny ride --json`."""
         return {

@@ -4,19 +4,21 @@ import json
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import TypeAdapter
 
 from coach.files.text import decode
+from coach.live.adjusted_policies import EASIEST_STEPS, HARDEST_STEPS
 from coach.live.ghost import Ghost
 from coach.live.inputs import Command, CpAdjusted, Input, RecordedTarget
 from coach.live.position import PositionRule
 from coach.live.setup import TrainerMode
-from coach.live.update import Update
+from coach.live.update import Phase, Update
 from hardware.reading import Button, Reading
 from hardware.source import Status
+from policies.arrays import Floats
 from policies.course import MAX_LENGTH_M
 from policies.errors import InputError, require_range
 from policies.plan import Mode, Target
@@ -28,6 +30,7 @@ VERSION = 1
 SUFFIX = ".jsonl"
 END = {"end": True}
 MEASURED = ("power_w", "speed_m_s", "distance_m", "cadence_rpm", "heart_rate_bpm")
+_MOST_W = 30_000
 _ABOUT_THE_FILE = ("format", "version", "shown_columns")
 
 JsonLine = dict[str, Any]
@@ -47,6 +50,10 @@ class Heading:
     exact_w_prime: bool = False
     length_m: float | None = None
     planned_s: float | None = None
+    sensors: tuple[int, ...] = ()
+    control: bool = False
+    # How W′ was told from scatter. A file that does not say is by samples.
+    w_prime_by: Literal["efforts", "samples"] = "efforts"
 
     def __post_init__(self) -> None:
         require_range("Heading.length_m", self.length_m or 0, 0, MAX_LENGTH_M + 1, "m")
@@ -74,11 +81,13 @@ def encode(line: JsonLine) -> bytes:
 
 
 def heading_line(heading: Heading) -> JsonLine:
-    return {"format": FORMAT, "version": VERSION, **to_plain(heading), "shown_columns": Shown._fields}
+    fields = to_plain(heading) | {"w_prime_by": heading.w_prime_by}
+    return {"format": FORMAT, "version": VERSION, **fields, "shown_columns": Shown._fields}
 
 
 def read_heading(line: JsonLine) -> Heading:
-    return from_plain(Heading, {key: value for key, value in line.items() if key not in _ABOUT_THE_FILE})
+    fields = {key: value for key, value in line.items() if key not in _ABOUT_THE_FILE}
+    return from_plain(Heading, {"w_prime_by": "samples"} | fields)
 
 
 def problem_line(problem: Problem) -> JsonLine:
@@ -116,45 +125,48 @@ def input_line(event: Input, update: Update | None = None) -> JsonLine:
 def read_input(line: JsonLine) -> tuple[Input, Shown | None]:
     """Raises ValueError, TypeError or KeyError for a line that is damaged."""
     if "t" in line:
-        values = [None if (value := line.get(key)) is None else float(value) for key in MEASURED]
+        values = {key: float(line[key]) for key in MEASURED if line.get(key) is not None}
         pressed = tuple(map(Button, line.get("pressed", ())))
-        reading = Reading(_finite(line["t"]), *values, pressed=pressed)  # type: ignore[misc, arg-type]
-        return reading, _read_shown(*line["shown"]) if "shown" in line else None
+        reading = Reading(_within("t", line["t"], -1e12, 1e12), **values, pressed=pressed)
+        return reading, _read_shown(Shown(*line["shown"])) if "shown" in line else None
     if "command" in line:
         return Command(line["command"]), None
     if "status" in line:
         return _STATUS.validate_python(line["status"]), None
     if "ghost" in line:
-        time_s, distance_m = np.array([line["time_s"], line["distance_m"]], float)
-        _finite(np.abs([time_s, distance_m]).max())
-        return Ghost(str(line["ghost"]), time_s, distance_m), None
+        return Ghost(str(line["ghost"]), *_rising(line["time_s"], line["distance_m"])), None
     if "retuned" in line:
-        return CpAdjusted(int(_within(line["retuned"], -49, 49))), None
-    return RecordedTarget(Target(_within(line["told_w"], 0, 30_000), Mode[str(line["mode"]).upper()])), None
+        return CpAdjusted(int(_within("retuned", line["retuned"], EASIEST_STEPS, HARDEST_STEPS))), None
+    if "told_w" not in line:
+        raise InputError("It has no t, and is no other kind of line.")
+    target = Target(_within("told_w", line["told_w"], 0, _MOST_W), Mode[line["mode"].upper()])
+    return RecordedTarget(target), None
 
 
-def _read_shown(
-    phase: str,
-    time_s: float,
-    distance_m: float,
-    speed_m_s: float | None,
-    w_prime_j: float,
-    target_w: float,
-    mode: str,
-    stale: bool,
-) -> Shown:
-    speed_m_s = None if speed_m_s is None else _finite(speed_m_s)
-    state = _finite(time_s), _finite(distance_m), speed_m_s, _finite(w_prime_j), _finite(target_w)
-    return Shown(phase, *state, Mode[mode.upper()].key, stale)
+def _read_shown(shown: Shown) -> Shown:
+    return Shown(
+        Phase(shown.phase).value,
+        _within("shown time_s", shown.time_s, 0, 1e9),
+        _within("shown distance_m", shown.distance_m, 0, MAX_LENGTH_M + 1),
+        None if shown.speed_m_s is None else _within("shown speed_m_s", shown.speed_m_s, 0, 100),
+        _within("shown w_prime_j", shown.w_prime_j, 0, 1e6),
+        _within("shown target_w", shown.target_w, 0, _MOST_W),
+        Mode[shown.mode.upper()].key,
+        bool(_within("shown stale", shown.stale, 0, 1)),
+    )
 
 
-def _finite(value: float) -> float:
-    return _within(value, -1e12, 1e12)
+def _rising(*columns: list[float]) -> Floats:
+    values = np.array(columns, float)
+    if values.ndim != 2 or not (values.size and np.abs(values).max() < 1e9 and (np.diff(values) >= 0).all()):
+        raise InputError("The ghost's time_s and distance_m must be lists of numbers that never fall.")
+    return values
 
 
-def _within(value: float, low: float, high: float) -> float:
-    if not low <= value <= high:
-        raise ValueError(f"{value} is out of range")
+def _within(key: str, value: float, low: float, high: float) -> float:
+    if not isinstance(value, int | float):
+        raise InputError(f"{key} is no number.")
+    require_range(key, value, low, high)
     return float(value)
 
 

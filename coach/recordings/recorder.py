@@ -74,12 +74,14 @@ class Recorder:
     def write(self, event: Input, shown: Update | None = None) -> None:
         self._add(line_format.input_line(event, shown))
 
-    def close(self) -> None:
-        """Mark the ride as ended on purpose. If `warning` is still set, its end is not on the disk."""
+    def close(self, ended: bool = True) -> None:
+        """Unless `ended`, the ride can be resumed. If `warning` is still set, its end is not on the disk."""
         if self._closed.is_set():
             return
         self._retry_at = 0.0
-        self._add(line_format.END)
+        if ended:
+            self._add(line_format.END)
+        self._flush()
         self._closed.set()
         self._syncer.join()
         if self._file:

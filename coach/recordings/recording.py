@@ -2,8 +2,10 @@
 
 import json
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,6 +23,7 @@ from coach.live.update import Phase
 from coach.recordings import format as line_format
 from coach.recordings.format import Heading, JsonLine, Shown
 from coach.recordings.lock import is_locked
+from coach.recordings.order import OrderCheck
 from coach.ride import Ride
 from coach.units import clock
 from hardware.reading import Reading
@@ -32,6 +35,7 @@ from policies.stored import NewerFormat
 if TYPE_CHECKING:
     from coach.live.ride import LiveRide
     from policies.policy import Policy
+    from policies.w_prime import WPrimeBalance
 
 TAIL_BYTES = 16_384
 DAMAGE = (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError)
@@ -63,7 +67,17 @@ class Recording:
         """The ride before its first input. With another policy, give it `inputs_without_targets`."""
         from coach.live.ride import LiveRide
 
-        return LiveRide(policy or self.policy, self.heading.position, self.heading.exact_w_prime)
+        policy = policy or self.policy
+        return LiveRide(policy, self.heading.position, self.heading.exact_w_prime, self.balance(policy))
+
+    def balance(self, policy: "Policy") -> "WPrimeBalance":
+        """A full tank, to be tracked as it was in this ride."""
+        from coach.recordings.sampled_balance import SampledBalance
+        from policies.w_prime import WPrimeBalance
+
+        if self.heading.w_prime_by == "samples" and not self.heading.exact_w_prime:
+            return SampledBalance(policy.planned_rider)
+        return WPrimeBalance(policy.planned_rider, self.heading.exact_w_prime)
 
     @property
     def inputs_without_targets(self) -> list[Input]:
@@ -72,7 +86,7 @@ class Recording:
 
     def ride(self, pauses: bool = True) -> Ride:
         """From the start on. A pause is in it as a stop, or else cut out, as on the race clock."""
-        rows, paused_s = self._rows(pauses)
+        rows, pauses_s = self._rows(pauses)
         if len(rows) < 2:
             raise InputError("The recording stops before any riding. Choose another.")
         time_s, *columns = np.array(rows, float).T.copy()
@@ -86,8 +100,9 @@ class Recording:
             origin_m = 0.0 if self.heading.length_m else np.nanmin(distance_m)
             distance_m = np.fmax.accumulate(np.append(0.0, distance_m[1:] - origin_m))
         notes = [*self.notes]
-        if pauses and paused_s:
+        if paused_s := sum(to_s - from_s for from_s, to_s in pauses_s):
             notes.append(f"The ride was paused for {clock(paused_s)}, which counts as a stop.")
+        started, offset = self.heading.started, self.heading.started.utcoffset()
         return Ride(
             self.heading.name,
             time_s - time_s[0],
@@ -97,16 +112,22 @@ class Recording:
             cadence_rpm,
             heart_bpm,
             *self._route(distance_m),
-            started=self.heading.started,
+            started=started if offset is None else started.astimezone(UTC),
             indoors=True,
             notes=tuple(notes),
+            utc_offset_s=None if offset is None else offset.total_seconds(),
+            sport="cycling",
+            pauses_s=tuple((from_s - time_s[0], to_s - time_s[0]) for from_s, to_s in pauses_s),
         )
 
-    def _rows(self, pauses: bool) -> tuple[list[tuple[float | None, ...]], float]:
+    def _rows(self, pauses: bool) -> tuple[list[tuple[float | None, ...]], list[tuple[float, float]]]:
+        """The samples, and when each pause began and ended."""
+        pauses_s: dict[float, tuple[float, float]] = {}
+        coached = any(self.shown)
         rows: list[tuple[float | None, ...]] = []
         paused_s, before_s, power_s, last_s = 0.0, math.inf, -math.inf, -math.inf
         for event, shown in zip(self.inputs, self.shown, strict=True):
-            if not isinstance(event, Reading):
+            if not isinstance(event, Reading) or (coached and not shown):
                 continue
             reading = plausible(event)
             passed_s, before_s = max(reading.time_s - before_s, 0.0), reading.time_s
@@ -119,7 +140,10 @@ class Recording:
                     rows.append((0.0, power_w, shown.speed_m_s, 0.0, None, None))
                 speed_m_s, distance_m = shown.speed_m_s, shown.distance_m
                 if shown.phase == Phase.PAUSED:
-                    paused_s += passed_s * pauses
+                    if pauses and passed_s:
+                        from_s = pauses_s.get(shown.time_s, [shown.time_s + paused_s])[0]
+                        paused_s += passed_s
+                        pauses_s[shown.time_s] = from_s, shown.time_s + paused_s
                     power_w, speed_m_s = 0.0 if shown.stale else power_w, 0.0
                 time_s = shown.time_s + paused_s
             if power_w is not None:
@@ -132,7 +156,7 @@ class Recording:
                 rows.append(
                     (time_s, power_w, speed_m_s, distance_m, reading.cadence_rpm, reading.heart_rate_bpm)
                 )
-        return rows, paused_s
+        return rows, list(pauses_s.values())
 
     def _route(self, distance_m: Floats | None) -> tuple[Floats | None, Floats | None, Floats | None]:
         """Elevation, latitude and longitude along the course."""
@@ -164,33 +188,46 @@ def _fill_hidden(time_s: Floats, power_w: Floats) -> None:
 
 
 def load_recording(path: Path) -> Recording:
-    """A damaged line is left out, with a note, and so a crash costs only the line that it cut."""
+    """Read one of Derny's recordings: its heading, what its plan was solved from, and all its inputs.
+
+    Returns a Recording, whose `ride()` is the ride in SI units and whose `live_ride()` replays it. A line
+    that a crash cut short is left out, with a note. Raises InputError, naming the file and the cause, if the
+    file is unreadable, no recording, from a newer Derny, or has a whole line with an impossible value.
+    """
     with blaming(path):
-        return parse_recording(decode(without_zeros(read_content(path))), path)
+        return parse_recording(decode(without_zeros(read_content(path))), path, strict=True)
 
 
 def without_zeros(content: bytes) -> bytes:
     """A power cut can leave zeros in place of some lines, which would make the file look binary."""
-    return content.replace(b"\0", b"") if content.startswith(b'{"format":') else content
+    return re.sub(rb"\0+", b"\n", content) if content.startswith(b'{"format":') else content
 
 
-def parse_recording(content: str, path: Path) -> Recording:
+def parse_recording(content: str, path: Path, strict: bool = False) -> Recording:
+    """Unless `strict`, a whole line with an impossible value is left out like one that was cut short."""
     first, *rest = content.lstrip().split("\n")
     heading = _heading(first)
+    order = OrderCheck(heading.length_m)
     problem, inputs, shown, ended, damaged = None, [], [], False, 0
-    for text in filter(str.strip, rest):
+    for number, text in enumerate(rest, start=2):
         try:
             line = json.loads(text)
-            ended = "end" in line
-            if "t" not in line and not {"course", "rider", "settings"}.isdisjoint(line):
-                problem = line_format.read_problem(line)
-            elif not ended:
+        except DAMAGE:
+            damaged += bool(text.strip())
+            continue
+        if isinstance(line, dict) and "t" not in line and {"course", "rider", "settings"} & line.keys():
+            problem = _problem(line)
+            continue
+        try:
+            if not (ended := "end" in line.keys()):  # noqa: SIM118 (a list has none)
                 event, display = line_format.read_input(line)
+                if strict:
+                    order.check(event, display, problem)
                 inputs.append(event)
                 shown.append(display)
-        except InputError as error:
-            raise _refusal("its plan", error) from error
-        except DAMAGE:
+        except DAMAGE as error:
+            if strict:
+                raise _refusal(f"line {number}", error, "Delete that line, or use a backup.") from error
             damaged += 1
     if heading.length_m and inputs and problem is None:
         raise _refusal("its plan", InputError("The line with the course is missing or cut short."))
@@ -200,11 +237,18 @@ def parse_recording(content: str, path: Path) -> Recording:
     return Recording(path, heading, problem, inputs, shown, ended, tuple(notes))
 
 
-def _refusal(where: str, error: Exception) -> InputError:
+def _problem(line: JsonLine) -> Problem:
+    try:
+        return line_format.read_problem(line)
+    except DAMAGE as error:
+        raise _refusal("its plan", error) from error
+
+
+def _refusal(where: str, error: Exception, way_out: str = "Use a backup, if there is one.") -> InputError:
     if isinstance(error, NewerFormat):
         return InputError(f"{error} Update Derny to open it.")
-    cause = f": {error}" if isinstance(error, InputError) else "."
-    return InputError(f"The recording is damaged in {where}{cause} Use a backup, if there is one.")
+    cause = f": {error}" if isinstance(error, InputError) else ": a value is missing, or of the wrong kind."
+    return InputError(f"The recording is damaged in {where}{cause} {way_out}")
 
 
 def _heading(text: str) -> Heading:
@@ -278,4 +322,11 @@ def resumed(path: Path) -> "tuple[Policy, Setup]":
     """What a Session needs to go on with a recording. It may have to solve, so it takes a moment."""
     recording = load_recording(path)
     heading = recording.heading
-    return recording.policy, Setup(heading.source, heading.trainer, heading.strap, resume=path)
+    return recording.policy, Setup(
+        heading.source,
+        heading.trainer,
+        heading.strap,
+        resume=path,
+        sensors=heading.sensors,
+        control=heading.control,
+    )

@@ -93,7 +93,7 @@ def _review_recording(recording: Recording, against: Against, marks: Marks, solv
         and math.isclose(policy.plan.finish_time_s, heading.planned_s or 0, rel_tol=1e-4)
     )
     if its_own and not marks.start_s and marks.end_s is None:
-        trace = trace_of(policy, recording.inputs, recording.shown, heading.exact_w_prime)
+        trace = trace_of(policy, recording.inputs, recording.shown, balance=recording.balance(policy))
 
         def player() -> Player:
             return Player(recording.live_ride(policy), recording.inputs)

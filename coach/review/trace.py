@@ -54,11 +54,15 @@ def coached(policy: Policy, inputs: Iterable[Input]) -> Iterator[Shown | None]:
 
 
 def trace_of(
-    policy: Policy, inputs: Iterable[Input], shown: Iterable[Shown | None], exact: bool = False
+    policy: Policy,
+    inputs: Iterable[Input],
+    shown: Iterable[Shown | None],
+    exact: bool = False,
+    balance: WPrimeBalance | None = None,
 ) -> DisplayTrace:
     """A recording does not hold the overdraft, so W′ is tracked again for it."""
     rider = policy.planned_rider
-    balance, cp_w = WPrimeBalance(rider, exact), rider.cp_w
+    balance, cp_w = balance or WPrimeBalance(rider, exact), rider.cp_w
     rows: list[tuple[float, ...]] = []
     zero_s, before = None, None
     playing_s = paused_s = time_s = 0.0

@@ -86,3 +86,46 @@ def test_w_prime_stays_in_bounds_and_the_overdraft_never_falls(rider, samples, e
         balance.step(power_w, dt_s)
         assert 0 <= balance.w_prime_j <= rider.w_prime_j
         assert balance.overdraft_j >= before_j
+
+
+def wandering_w(seed, seconds, kept):
+    """Scatter of 20 W about 0, of which each second keeps a share of the one before."""
+    scatter_w = np.random.default_rng(seed).normal(0, 1, seconds)
+    for second in range(1, seconds):
+        scatter_w[second] += kept * scatter_w[second - 1]
+    return 20 * (scatter_w - scatter_w.mean()) / scatter_w.std()
+
+
+def share_after(power_w, dt_s=1.0):
+    return w_prime_trace(SUBJECT_14, dt_s * np.arange(len(power_w)), power_w)[0][-1] / FULL_J
+
+
+@pytest.mark.parametrize(("dt_s", "kept"), [(0.25, 0), (1, 0), (1, 0.7), (4, 0)])
+def test_scatter_costs_little_at_any_rate_and_if_it_wanders(dt_s, kept):
+    assert min(share_after(CP_W + wandering_w(seed, int(1500 / dt_s), kept), dt_s) for seed in range(3)) > 0.8
+
+
+@pytest.mark.parametrize(("swing_w", "each_s"), [(20, 90), (40, 30)])
+def test_going_over_and_under_cp_is_not_taken_for_scatter(swing_w, each_s):
+    clean_w = CP_W + np.tile(np.repeat([swing_w, -swing_w], each_s), 4)
+    shares = [share_after(clean_w + wandering_w(seed, len(clean_w), 0)) for seed in range(5)]
+    assert np.mean(shares) == pytest.approx(share_after(clean_w), abs=0.06)
+    assert share_after(clean_w) < 0.5
+
+
+@given(riders, st.lists(st.tuples(st.integers(0, 600), st.integers(20, 300)), max_size=8))
+def test_steady_efforts_come_out_exact(rider, efforts):
+    tracked, exact = after(rider, efforts, 5), after(rider, efforts, 5, exact=True)
+    assert tracked.w_prime_j == pytest.approx(exact.w_prime_j, abs=0.002 * rider.w_prime_j)
+
+
+@given(st.lists(st.tuples(st.integers(150, 350), st.integers(1, 6)), max_size=60))
+def test_reading_a_sample_several_times_changes_nothing(samples):
+    once, often = after(SUBJECT_14, samples), after(SUBJECT_14, samples, 0.25)
+    assert often.w_prime_j == once.w_prime_j
+
+
+def test_thin_air_lowers_the_cp_that_power_counts_against():
+    balance = WPrimeBalance(SUBJECT_14)
+    balance.step(CP_W, 100, cp_share=0.9)
+    assert balance.w_prime_j == pytest.approx(FULL_J - 10 * CP_W)

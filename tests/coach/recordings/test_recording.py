@@ -69,7 +69,7 @@ def test_the_stored_recording_still_opens_and_shows_what_it_showed():
         if shown:
             assert (update.phase, update.mode.key, update.stale) == (shown.phase, shown.mode, shown.stale)
             assert update.target_w == pytest.approx(shown.target_w, abs=0.001)
-            assert update.w_prime_j == pytest.approx(shown.w_prime_j, abs=20)
+            assert update.w_prime_j == pytest.approx(shown.w_prime_j, abs=0.001)
     assert update.summary.completed and update.cp_change == -0.02
     with_stop, on_the_clock = recording.ride(), recording.ride(pauses=False)
     assert on_the_clock.duration_s == pytest.approx(update.summary.time_s, abs=0.01)
