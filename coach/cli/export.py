@@ -37,6 +37,8 @@ def command(source: Path, out: Path, kind: str | None, steps: int | None, as_jso
         from policies.policy_file import load_policy
 
         notes = export_plan(load_policy(source), out, kind, steps)
+        if kind and out.suffix.lower() != (ending := PLAN_FORMATS[kind].ending):
+            warn([f"Other programs know this format by the ending {ending}, so rename {out.name}."])
     else:
         from coach.exports.rides import export_ride
         from coach.formats.rides import load_ride

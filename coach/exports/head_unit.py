@@ -1,13 +1,15 @@
-"""A plan for a head unit: a FIT workout gives the targets, and a FIT course the map, with cues."""
+"""A plan for a head unit: a workout gives the targets, and a FIT course the map, with cues."""
 
 from pathlib import Path
 
 import numpy as np
 
 from coach.exports.fit_file import FitFile, fit_time_s, shortened
-from coach.exports.steps import step_words
+from coach.exports.steps import BY_TIME, step_words, whole_seconds
 from coach.files.text import one_line
 from coach.formats.readers.fit import SEMICIRCLES_PER_DEGREE
+from policies.arrays import Floats
+from policies.atomic import replacing
 from policies.errors import InputError
 from policies.plan import Plan
 from policies.policy import Policy
@@ -18,29 +20,58 @@ _WATTS_OFFSET = 1000
 _BAND_SHARE, _MIN_BAND_W = 0.04, 10
 _NAME_BYTES = 31
 _MAX_COURSE_POINTS = 10_000
+_BY_DISTANCE = "Steps advance by distance ridden, so start the workout on the start line."
 
 
 def write_workout(policy: Policy, steps: Plan, path: Path) -> list[str]:
-    count = len(steps.target_w)
-    band_w = np.maximum(np.round(_BAND_SHARE * steps.target_w), _MIN_BAND_W)
-    # The band stays centred on the target, and above 0, which would read as 1000% of FTP.
-    band_w = np.clip(steps.target_w - 1, 0, band_w)
+    _write_fit_workout(policy, steps, path, "distance", np.diff(np.round(steps.distance_m * 100)))
+    return [_BY_DISTANCE]
+
+
+def write_timed_workout(policy: Policy, steps: Plan, path: Path) -> list[str]:
+    _write_fit_workout(policy, steps, path, "time", 1000 * whole_seconds(steps))
+    return [BY_TIME]
+
+
+def _write_fit_workout(policy: Policy, steps: Plan, path: Path, ends_by: str, lengths: Floats) -> None:
+    """`lengths` are in centimetres or in milliseconds."""
+    low_w, high_w = _band_w(steps)
     file = FitFile("workout", fit_time_s())
-    file.add("workout", sport="cycling", num_valid_steps=count, wkt_name=_name(policy))
+    file.add("workout", sport="cycling", num_valid_steps=len(lengths), wkt_name=_name(policy))
     file.add(
         "workout_step",
-        message_index=np.arange(count),
+        message_index=np.arange(len(lengths)),
         wkt_step_name=step_words(policy, steps),
-        duration_type="distance",
-        duration_value=np.diff(np.round(steps.distance_m * 100)),
+        duration_type=ends_by,
+        duration_value=lengths,
         target_type="power",
         target_value=0,
-        custom_target_value_low=_WATTS_OFFSET + np.maximum(steps.target_w - band_w, 1),
-        custom_target_value_high=_WATTS_OFFSET + np.maximum(steps.target_w + band_w, 2),
+        custom_target_value_low=_WATTS_OFFSET + low_w,
+        custom_target_value_high=_WATTS_OFFSET + high_w,
         intensity="active",
     )
     file.save(path)
-    return ["Steps advance by distance ridden, so start the workout on the start line."]
+
+
+def write_wahoo_plan(policy: Policy, steps: Plan, path: Path) -> list[str]:
+    """With steps by distance, it has no DURATION."""
+    name = _name(policy).replace("=", " ").strip() or "Derny"
+    lines = ["=HEADER=", f"NAME={name}", "PLAN_TYPE=0", "WORKOUT_TYPE=0", "=STREAM="]
+    lengths_m = np.diff(np.round(steps.distance_m))
+    for words, low_w, high_w, length_m in zip(
+        step_words(policy, steps), *_band_w(steps), lengths_m, strict=True
+    ):
+        lines += ["=INTERVAL=", f"INTERVAL_NAME={words}", f"PWR_LO={low_w:.0f}", f"PWR_HI={high_w:.0f}"]
+        lines.append(f"MESG_DISTANCE_M>={length_m:.0f}?EXIT")
+    with replacing(path) as draft:
+        draft.write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")
+    return [_BY_DISTANCE]
+
+
+def _band_w(steps: Plan) -> tuple[Floats, Floats]:
+    """It stays centred on the target, and above 0, which FIT would read as 1000% of FTP."""
+    band_w = np.clip(steps.target_w - 1, 0, np.maximum(np.round(_BAND_SHARE * steps.target_w), _MIN_BAND_W))
+    return np.maximum(steps.target_w - band_w, 1), np.maximum(steps.target_w + band_w, 2)
 
 
 def write_course(policy: Policy, steps: Plan, path: Path) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from policies.errors import InputError, require_range
+from policies.errors import InputError, require_choice, require_range
 
 if TYPE_CHECKING:
     from policies.policy import Policy
@@ -24,12 +24,19 @@ class PlanFormat:
     most_steps: int | None = None
     needs_coordinates: bool = False
 
+    @property
+    def ending(self) -> str:
+        """The part of `suffix` that other programs go by: .fit, of .course.fit."""
+        return self.suffix[self.suffix.rindex(".") :]
+
 
 PLAN_FORMATS = {
     "pdf": PlanFormat(".pdf", "One page to print, A4", "coach.ui.pdf.plan:write_a4"),
     "pdf-letter": PlanFormat(".letter.pdf", "One page to print, US Letter", "coach.ui.pdf.plan:write_letter"),
     "csv": PlanFormat(".csv", "Spreadsheet", "coach.exports.plan_sheet:write_plan_csv"),
-    "fit": PlanFormat(".fit", "FIT workout, for a head unit", "coach.exports.head_unit:write_workout", 50),
+    "fit": PlanFormat(
+        ".fit", "FIT workout in steps of distance", "coach.exports.head_unit:write_workout", 50
+    ),
     "fit-course": PlanFormat(
         ".course.fit",
         "FIT course with cues",
@@ -40,14 +47,29 @@ PLAN_FORMATS = {
     "erg": PlanFormat(".erg", "ERG workout", "coach.exports.trainer:write_erg", 200),
     "zwo": PlanFormat(".zwo", "Zwift workout", "coach.exports.trainer:write_zwo", 200),
     "crs": PlanFormat(".crs", "Course for PerfPro", "coach.exports.trainer:write_crs"),
+    "fit-time": PlanFormat(
+        ".time.fit", "FIT workout in steps of time", "coach.exports.head_unit:write_timed_workout", 50
+    ),
+    "plan": PlanFormat(".plan", "Wahoo workout", "coach.exports.head_unit:write_wahoo_plan", 200),
 }
 
 
 def export_plan(
     policy: "Policy", path: Path | str, kind: str | None = None, steps: int | None = None
 ) -> list[str]:
-    """`kind` is a key of PLAN_FORMATS; by default the name's ending tells. Returns notes for the user."""
+    """Write a policy's plan for a head unit, a trainer program or the printer, in place of any file there.
+
+    `kind` is a key of PLAN_FORMATS; by default the ending of `path` tells. `steps` is the most steps, or
+    cues, for a format that has them: 50 by default. Targets are in whole watts. A PDF is in the units last
+    chosen in the window, and all else is metric.
+
+    Returns notes for the user, as sentences. Where there are steps, the first says what they cost.
+    Raises InputError for an unknown kind or ending, a number of steps that the format cannot take, a FIT
+    course without coordinates, or if the file cannot be written. An old file then stays whole.
+    """
     path = Path(path)
+    if kind:
+        require_choice("The format", kind, list(PLAN_FORMATS))
     chosen = PLAN_FORMATS[kind] if kind else _by_name(path)
     module, function = chosen.writer.split(":")
     write = getattr(importlib.import_module(module), function)

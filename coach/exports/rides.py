@@ -1,5 +1,6 @@
 """A ride as a FIT activity, to upload, or as CSV."""
 
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +28,15 @@ _DECIMALS = {
 
 
 def export_ride(ride: Ride, path: Path | str) -> list[str]:
-    """In the format of the name's ending. Returns notes for the user."""
+    """Write a ride as a FIT activity or as CSV, by the ending of `path`, in place of any file there.
+
+    The CSV has a row for each sample, in the units that its headings name. The activity has a record for
+    each second outside `ride.pauses_s`, and stops its timer for each pause. Its time zone is the ride's,
+    or else this computer's.
+
+    Returns notes for the user, as sentences; usually none.
+    Raises InputError for another ending, or if the file cannot be written. An old file then stays whole.
+    """
     path = Path(path)
     if path.suffix.lower() not in RIDE_FORMATS:
         raise InputError(f"A ride cannot be saved as {path}. End the name in {' or '.join(RIDE_FORMATS)}.")
@@ -40,7 +49,7 @@ def export_ride(ride: Ride, path: Path | str) -> list[str]:
 
 
 def _write_activity(ride: Ride, path: Path) -> list[str]:
-    """FIT counts whole seconds, so there is a record for each."""
+    """FIT counts whole seconds, so there is a record for each one in which the timer runs."""
     seconds = np.arange(max(round(ride.duration_s), 1) + 1.0)
     started = ride.started if ride.started and 1999 <= ride.started.year <= 2100 else None
     start_s = fit_time_s(started) if started else fit_time_s() - len(seconds)
@@ -54,7 +63,19 @@ def _write_activity(ride: Ride, path: Path) -> list[str]:
     def between(values: Floats | None) -> Floats | None:
         return None if values is None else np.interp(seconds, ride.time_s, values)
 
-    power_w = _power_each_second(ride, seconds, covering)
+    records = {
+        "timestamp": start_s + seconds,
+        "power": _power_each_second(ride, seconds, covering),
+        "distance": between(ride.distance_m),
+        "speed": held(ride.speed_m_s),
+        "cadence": held(ride.cadence_rpm),
+        "heart_rate": held(ride.heart_rate_bpm),
+        "altitude": between(ride.elevation_m),
+        "position_lat": held(ride.latitude_deg, SEMICIRCLES_PER_DEGREE),
+        "position_long": held(ride.longitude_deg, SEMICIRCLES_PER_DEGREE),
+        "temperature": held(ride.temperature_c),
+    }
+    timed_s = _timed_s(ride)
     totals = {
         "message_index": 0,
         "timestamp": end_s,
@@ -62,28 +83,21 @@ def _write_activity(ride: Ride, path: Path) -> list[str]:
         "event_type": "stop",
         "sport": "cycling",
         "total_elapsed_time": ride.duration_s,
-        "total_timer_time": ride.duration_s,
+        "total_timer_time": timed_s.sum(),
         "total_distance": None if ride.distance_m is None else ride.distance_m[-1],
-        "total_work": ride.work_j,
-        "avg_power": None if ride.work_j is None else ride.work_j / ride.duration_s,
-        "max_power": None if power_w is None else np.nan_to_num(power_w).max(),
     }
+    if ride.power_w is not None and (known_s := timed_s[~np.isnan(ride.power_w[1:])].sum()):
+        work_j = np.nansum(ride.power_w[1:] * timed_s)
+        most_w = np.nan_to_num(np.asarray(records["power"])).max()
+        totals |= {"total_work": work_j, "avg_power": work_j / known_s, "max_power": most_w}
     file = FitFile("activity", start_s)
-    file.add("event", timestamp=start_s, event="timer", event_type="start", event_group=0)
-    file.add(
-        "record",
-        timestamp=start_s + seconds,
-        power=power_w,
-        distance=between(ride.distance_m),
-        speed=held(ride.speed_m_s),
-        cadence=held(ride.cadence_rpm),
-        heart_rate=held(ride.heart_rate_bpm),
-        altitude=between(ride.elevation_m),
-        position_lat=held(ride.latitude_deg, SEMICIRCLES_PER_DEGREE),
-        position_long=held(ride.longitude_deg, SEMICIRCLES_PER_DEGREE),
-        temperature=held(ride.temperature_c),
-    )
-    file.add("event", timestamp=end_s, event="timer", event_type="stop_all", event_group=0)
+    pauses_s = [at_s for pause in np.round(ride.pauses_s) if pause[0] < pause[1] for at_s in pause]
+    for first, last in np.reshape([0, *pauses_s, seconds[-1]], (-1, 2)).astype(int):
+        file.add("event", timestamp=start_s + first, event="timer", event_type="start", event_group=0)
+        file.add(
+            "record", **{key: part[first : last + 1] for key, part in records.items() if part is not None}
+        )
+        file.add("event", timestamp=start_s + last, event="timer", event_type="stop_all", event_group=0)
     file.add("lap", event="lap", **totals)
     # A trainer ride along a real road must not count on that road's leaderboards.
     sub_sport = "virtual_activity" if ride.indoors else "generic"
@@ -91,7 +105,8 @@ def _write_activity(ride: Ride, path: Path) -> list[str]:
     file.add(
         "activity",
         timestamp=end_s,
-        total_timer_time=ride.duration_s,
+        total_timer_time=timed_s.sum(),
+        local_timestamp=end_s + _utc_offset_s(ride, started or datetime.now()),
         num_sessions=1,
         type="manual",
         event="activity",
@@ -99,6 +114,21 @@ def _write_activity(ride: Ride, path: Path) -> list[str]:
     )
     file.save(path)
     return [] if started else ["The ride has no date, so the FIT file says that it ended just now."]
+
+
+def _timed_s(ride: Ride) -> Floats:
+    """How long the timer ran between each sample and the next."""
+    ends_s = np.array([0, *np.ravel(ride.pauses_s)])
+    paused_s = np.append(0, np.cumsum(np.diff(ends_s) * (np.arange(len(ends_s) - 1) % 2)))
+    return np.diff(ride.time_s - np.interp(ride.time_s, ends_s, paused_s))
+
+
+def _utc_offset_s(ride: Ride, started: datetime) -> float:
+    """A start in UTC says nothing of the rider's clock, so the likeliest one is this computer's."""
+    if ride.utc_offset_s is not None:
+        return ride.utc_offset_s
+    offset = started.utcoffset() or started.astimezone().utcoffset()
+    return offset.total_seconds() if offset else 0.0
 
 
 def _power_each_second(ride: Ride, seconds: Floats, covering: np.ndarray) -> Floats | None:

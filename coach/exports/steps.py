@@ -23,6 +23,7 @@ _REACH = 4
 _SHARES = 1 + 0.04 * np.linspace(-1, 1, 31) * abs(np.linspace(-1, 1, 31))
 # Asking for more than the rider can give is no slower, but it is a lie.
 _DELIVERED_SHARE = 0.995
+BY_TIME = "Its steps go by time, so they drift off the hills if the rider is ahead of the plan or behind it."
 
 
 def merged(policy: Policy, most_steps: int) -> Plan:
@@ -56,6 +57,12 @@ def step_words(policy: Policy, steps: Plan) -> list[str]:
             target = Target(power_w, Mode.MAX)
         words.append(f"{target.word(cp_w)} {power_w:.0f}W")
     return words
+
+
+def whole_seconds(steps: Plan) -> Floats:
+    """How long each step lasts: at least 1 s, and from the running time, so that rounding does not add up."""
+    order = np.arange(len(steps.time_s))
+    return np.diff(np.maximum.accumulate(np.round(steps.time_s) - order) + order)
 
 
 def _mean_w(plan: Plan, edges: Integers) -> Floats:

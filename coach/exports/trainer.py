@@ -6,13 +6,12 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from coach.exports.steps import step_words
+from coach.exports.steps import BY_TIME, step_words, whole_seconds
 from coach.files.text import one_line
 from policies.atomic import replacing
 from policies.plan import Plan
 from policies.policy import Policy
 
-_BY_TIME = "Its steps go by time, so they drift off the hills if the rider is ahead of the plan or behind it."
 _CUE_S = 5
 
 
@@ -28,7 +27,7 @@ def write_erg(policy: Policy, steps: Plan, path: Path) -> list[str]:
     cues = [f"{at_s:.0f}\t{cue}\t{_CUE_S}" for at_s, cue in zip(steps.time_s[:-1], words, strict=True)]
     header = ["VERSION = 2", *_header(policy, path), "MINUTES WATTS"]
     _write_blocks(path, {"HEADER": header, "DATA": corners, "TEXT": cues})
-    return [_BY_TIME]
+    return [BY_TIME]
 
 
 def write_zwo(policy: Policy, steps: Plan, path: Path) -> list[str]:
@@ -43,18 +42,17 @@ def write_zwo(policy: Policy, steps: Plan, path: Path) -> list[str]:
     }.items():
         ElementTree.SubElement(root, tag).text = text
     workout = ElementTree.SubElement(root, "workout")
-    # From the running time, so that rounding does not add up.
-    durations_s = np.diff(np.round(steps.time_s))
-    for duration_s, power_w, cue in zip(durations_s, steps.target_w, step_words(policy, steps), strict=True):
-        if duration_s:
-            step = ElementTree.SubElement(
-                workout, "SteadyState", Duration=f"{duration_s:.0f}", Power=f"{power_w / ftp_w:.4f}"
-            )
-            ElementTree.SubElement(step, "textevent", timeoffset="0", message=cue)
+    for duration_s, power_w, cue in zip(
+        whole_seconds(steps), steps.target_w, step_words(policy, steps), strict=True
+    ):
+        step = ElementTree.SubElement(
+            workout, "SteadyState", Duration=f"{duration_s:.0f}", Power=f"{power_w / ftp_w:.4f}"
+        )
+        ElementTree.SubElement(step, "textevent", timeoffset="0", message=cue)
     ElementTree.indent(root)
     with replacing(path) as draft:
         draft.write_bytes(ElementTree.tostring(root, "utf-8") + b"\n")
-    return [_BY_TIME, f"Its powers are shares of FTP: ride it with FTP set to {ftp_w} W."]
+    return [BY_TIME, f"Its powers are shares of FTP: ride it with FTP set to {ftp_w} W."]
 
 
 def write_crs(policy: Policy, path: Path) -> list[str]:

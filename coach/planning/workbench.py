@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from coach import library
 from coach.files.preferences import Preferences
 from coach.library import StoredRider
+from coach.planning.editing import edited_or_same
 from coach.planning.options import for_another_course, settings_of, values_of
 from coach.planning.what_if import WIND, tried
 from coach.units import METRIC, Units
@@ -166,10 +167,10 @@ def recalled(stored: dict[str, object], riders: list[StoredRider]) -> Workbench:
 
 
 def shelved_course(path: Path, copy: bool = True) -> tuple[Course, Path]:
-    """A course, and where it is kept. It joins the library if it can be read and the library written."""
+    """A course with any edits, and where it is kept. It joins the library, if that can be written."""
     from coach.formats.courses import load_course
 
-    course = load_course(path)
+    course = load_course(path := edited_or_same(path))
     if copy:
         with suppress(InputError):
             path = library.add_file("courses", path)

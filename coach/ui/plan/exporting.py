@@ -1,51 +1,28 @@
 """Saving a plan: in the library, or as a file for the start line."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QWidget
 
 from coach import library
-from coach.exports.plans import PLAN_FORMATS, export_plan
+from coach.exports.devices import POLICY, Device, rightly_named, suffix_of
+from coach.exports.plans import export_plan
 from coach.files.names import safe_stem
 from coach.ui.dialogs import choose_save_path
-from coach.ui.plan.steps_dialog import StepsDialog
+from coach.ui.plan.export_dialog import ExportDialog
 from coach.ui.planner import Planner
 from coach.ui.tasks import save_in_background
 
 if TYPE_CHECKING:
     from policies.policy import Policy
 
-# Beside the keys of PLAN_FORMATS: the whole policy, as `derny solve` writes it.
-POLICY = "policy"
-_ONTO_A_HEAD_UNIT = "For a Garmin, copy it to the head unit's Garmin/NewFiles folder."
-
 
 def file_name(policy: "Policy", kind: str) -> str:
-    suffix = ".h5" if kind == POLICY else PLAN_FORMATS[kind].suffix
-    return safe_stem(library.policy_title(policy)) + suffix
-
-
-class ExportMenu(QMenu):
-    """`chosen` is given the format's key."""
-
-    def __init__(self, parent: QWidget, planner: Planner, chosen: Callable[[str], object]) -> None:
-        super().__init__(parent)
-        self._planner = planner
-        titles = {kind: f"{known.title} ({known.suffix})" for kind, known in PLAN_FORMATS.items()}
-        titles[POLICY] = "Policy, for Derny on another computer (.h5)"
-        self.formats = {kind: self.addAction(title) for kind, title in titles.items()}
-        for kind, action in self.formats.items():
-            action.triggered.connect(lambda _checked=False, kind=kind: chosen(kind))
-        self.aboutToShow.connect(self._offer)
-
-    def _offer(self) -> None:
-        course = self._planner.bench.course
-        for kind, known in PLAN_FORMATS.items():
-            if known.needs_coordinates:
-                self.formats[kind].setEnabled(course is not None and course.latitude_deg is not None)
+    return safe_stem(library.policy_title(policy)) + suffix_of(kind)
 
 
 def export(policy: "Policy", path: Path, kind: str, steps: int | None = None) -> list[str]:
@@ -69,26 +46,26 @@ class Exporter(QObject):
 
         self._planner.when_solved(shelve)
 
-    def export(self, kind: str) -> None:
-        def ask_steps(policy: "Policy") -> None:
-            if kind == POLICY or PLAN_FORMATS[kind].most_steps is None:
-                ask_path(policy, None)
-            else:
-                known, units = PLAN_FORMATS[kind], self._planner.units
-                StepsDialog(self._parent, policy, known, units, lambda steps: ask_path(policy, steps)).open()
-
-        def ask_path(policy: "Policy", steps: int | None) -> None:
-            name = file_name(policy, kind)
-            way_on = [_ONTO_A_HEAD_UNIT] if name.endswith(".fit") else []
-
-            def write(path: Path) -> None:
-                self._run(
-                    lambda: " ".join([f"Saved {path.name}.", *export(policy, path, kind, steps), *way_on])
+    def export(self) -> None:
+        def ask_path(policy: "Policy", device: Device, steps: int | None) -> None:
+            def write(typed: Path) -> str:
+                path = rightly_named(typed, device.kind)
+                return " ".join(
+                    [f"Saved {path.name}.", device.way_on, *export(policy, path, device.kind, steps)]
                 )
 
-            choose_save_path(self._parent, "Export the plan", name, write, f"*{Path(name).suffix}")
+            name = file_name(policy, device.kind)
+            choose_save_path(
+                self._parent,
+                "Export the plan",
+                name,
+                lambda path: self._run(partial(write, path)),
+                f"*{Path(name).suffix}",
+            )
 
-        self._planner.when_solved(ask_steps)
+        self._planner.when_solved(
+            lambda policy: ExportDialog(self._parent, self._planner, policy, partial(ask_path, policy)).open()
+        )
 
     def _run(self, work: Callable[[], str]) -> None:
         save_in_background(self, work, self._planner.tell, self._planner.failed)

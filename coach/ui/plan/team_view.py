@@ -8,12 +8,14 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from coach import library
+from coach.exports.devices import Device
 from coach.files.names import unused_path
 from coach.planning.figures import seconds
 from coach.planning.standings import Lineup, Standing
 from coach.ui import theme
 from coach.ui.dialogs import choose_folder
-from coach.ui.plan.exporting import ExportMenu, export, file_name
+from coach.ui.plan.export_dialog import ExportDialog
+from coach.ui.plan.exporting import export, file_name
 from coach.ui.plan.view import StudyView
 from coach.ui.planner import Planner
 from coach.ui.tasks import Task
@@ -72,8 +74,7 @@ class TeamView(StudyView):
         self.table.horizontalHeader().setMaximumSectionSize(150)
         self.problems = label(role="warning", wrap=True)
         self.save = button("Save all", self._save_all, tip="A policy for each row, in the library")
-        self.export = button("Export all ", tip="A file for each row, in a folder")
-        self.export.setMenu(ExportMenu(self, planner, self._export_all))
+        self.export = button("Export all…", self._ask_device, tip="A file for each row, in a folder")
         hint = ElidedLabel("Each with their own values. Double-click for the plan.", "caption")
         lists = column(label("Who rides", "caption"), self.riders, self._other_courses, gap=6)
         lists.setStretch(1, 3)
@@ -145,10 +146,17 @@ class TeamView(StudyView):
     def _save_all(self) -> None:
         self._for_each(library.add_policy, "in the library")
 
-    def _export_all(self, kind: str) -> None:
+    def _ask_device(self) -> None:
+        self.planner.when_solved(
+            lambda policy: ExportDialog(self, self.planner, policy, self._export_all).open()
+        )
+
+    def _export_all(self, device: Device, steps: int | None) -> None:
+        kind = device.kind
+
         def into(folder: Path) -> None:
             self._for_each(
-                lambda policy: export(policy, unused_path(folder / file_name(policy, kind)), kind),
+                lambda policy: export(policy, unused_path(folder / file_name(policy, kind)), kind, steps),
                 f"in {folder}",
             )
 

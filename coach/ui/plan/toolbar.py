@@ -10,7 +10,7 @@ from assets import built_in_courses
 from coach import library
 from coach.planning.options import departures
 from coach.ui.dialogs import choose_file
-from coach.ui.plan.exporting import Exporter, ExportMenu
+from coach.ui.plan.exporting import Exporter
 from coach.ui.plan.library_dialog import LibraryDialog
 from coach.ui.plan.new_rider import NewRiderDialog
 from coach.ui.plan.settings_dialog import SettingsDialog
@@ -37,9 +37,9 @@ class Toolbar(QWidget):
             "Library…", self.open_library, "quiet", "Saved plans, courses, riders and rides"
         )
         self.save = button("Save", self.exporter.save, tip="Keep this plan in the library (Ctrl+S)")
-        self.export = button("Export ", tip="For a head unit, a trainer program or the printer")
-        self.export_menu = ExportMenu(self, planner, self.exporter.export)
-        self.export.setMenu(self.export_menu)
+        self.export = button(
+            "Export…", self.exporter.export, tip="For a head unit, a trainer program or the printer"
+        )
         self.ride = button("Ride this", lambda: planner.when_solved(planner.shell.ride), "primary")
         self.save.setShortcut("Ctrl+S")
         chosen = self.course, self.rider, self.settings, self.departures

@@ -1,4 +1,5 @@
 import csv
+import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -12,7 +13,7 @@ from coach.formats.courses import load_course
 from policies.errors import InputError
 from policies.settings import Settings
 from policies.solve import solve
-from tests.coach.exports.decoded import decoded
+from tests.coach.exports.decoded import by_garmin, decoded
 
 NAME = "=1+1 <b>峠</b> ../../x ]]>\n[END COURSE DATA]\nUNITS = ENGLISH \x00; Ünïcödé ελληνικά"
 
@@ -59,6 +60,31 @@ def test_fit_workout(policy, steps, tmp_path):
     work_j = policy.plan.target_w @ np.diff(policy.plan.time_s)
     assert watts @ np.diff(steps.time_s) == pytest.approx(work_j, rel=0.01)
     assert "at a cost of" in notes[0]
+
+
+def test_fit_workout_in_steps_of_time(policy, steps, tmp_path):
+    notes = export_plan(policy, tmp_path / "plan.time.fit")
+    stored = by_garmin(tmp_path / "plan.time.fit")["workout_step"]
+    assert {(step["duration_type"], step["target_type"]) for step in stored} == {("time", "power")}
+    assert np.cumsum([step["duration_time"] for step in stored]) == pytest.approx(steps.time_s[1:], abs=0.5)
+    bands_w = np.array([[step[f"custom_target_power_{end}"] for end in ("low", "high")] for step in stored])
+    assert bands_w.mean(axis=1) - 1000 == pytest.approx(steps.target_w, abs=1.5)
+    assert "by time" in notes[1]
+
+
+WAHOO_STEP = r"=INTERVAL=\nINTERVAL_NAME=[^=\n]+\nPWR_LO=(\d+)\nPWR_HI=(\d+)\nMESG_DISTANCE_M>=(\d+)\?EXIT\n"
+WAHOO_PLAN = (
+    rf"=HEADER=\nNAME=[^=\n]+\nPLAN_TYPE=0\nWORKOUT_TYPE=0\n(DESCRIPTION=[^=\n]+\n)?=STREAM=\n({WAHOO_STEP})+"
+)
+
+
+def test_a_wahoo_plan_keeps_to_its_grammar_whatever_the_name(policy, steps, tmp_path):
+    export_plan(replace(policy, course=replace(policy.course, name=NAME)), tmp_path / "race.plan")
+    text = (tmp_path / "race.plan").read_bytes().decode()
+    assert re.fullmatch(WAHOO_PLAN, text)
+    low_w, high_w, length_m = np.array(re.findall(WAHOO_STEP, text), int).T
+    assert np.cumsum(length_m) == pytest.approx(steps.distance_m[1:], abs=0.5)
+    assert (low_w + high_w) / 2 == pytest.approx(steps.target_w, abs=1.5) and (low_w < high_w).all()
 
 
 def test_fit_course(policy, steps, tmp_path):
@@ -136,7 +162,7 @@ def test_a_refused_export_leaves_the_old_file(policy, tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-@pytest.mark.parametrize("kind", ["csv", "fit", "erg", "zwo", "crs"])
+@pytest.mark.parametrize("kind", ["csv", "fit", "fit-time", "plan", "erg", "zwo", "crs"])
 def test_a_plan_of_one_hold(policy, tmp_path, kind):
     short = solve(policy.course, policy.rider, Settings(to_m=50))
     path = tmp_path / f"plan{PLAN_FORMATS[kind].suffix}"

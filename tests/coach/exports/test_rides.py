@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -7,7 +8,7 @@ from coach.exports.rides import export_ride
 from coach.formats.rides import load_ride
 from coach.ride import Ride
 from policies.errors import InputError
-from tests.coach.exports.decoded import decoded
+from tests.coach.exports.decoded import by_garmin, decoded
 
 TIME_S = np.arange(0, 100.1, 0.25)
 RIDE = Ride(
@@ -36,6 +37,33 @@ def test_fit_activity(tmp_path):
     assert (session["sport"], session["sub_sport"]) == ("cycling", "virtual_activity")
     assert (session["total_work"], session["total_timer_time"]) == (RIDE.work_j, 100)
     assert (len(file["lap"]), file["activity"][0]["num_sessions"]) == (1, 1)
+
+
+def test_an_activity_keeps_its_pauses_and_its_local_time(tmp_path):
+    paused = (TIME_S > 20) & (TIME_S <= 50)
+    ride = replace(
+        RIDE,
+        power_w=np.where(paused, 30, np.where(TIME_S > 90, np.nan, 340)),
+        distance_m=np.cumsum(2.5 * ~paused) - 2.5,
+        latitude_deg=None,
+        longitude_deg=None,
+        pauses_s=((20, 50),),
+        utc_offset_s=-3.5 * 3600,
+    )
+    export_ride(ride, tmp_path / "ride.fit")
+    file = by_garmin(tmp_path / "ride.fit")
+    (session,), (activity,) = file["session"], file["activity"]
+    events = [((one["timestamp"] - RIDE.started).seconds, one["event_type"]) for one in file["event"]]
+    assert events == [(0, "start"), (20, "stop_all"), (50, "start"), (100, "stop_all")]
+    assert (session["total_elapsed_time"], session["total_timer_time"], activity["total_timer_time"]) == (
+        100,
+        70,
+        70,
+    )
+    assert (session["avg_power"], len(file["record"])) == (340, 72)
+    assert activity["local_timestamp"] + 631_065_600 - activity["timestamp"].timestamp() == -3.5 * 3600
+    again = load_ride(tmp_path / "ride.fit")
+    assert (again.pauses_s, again.utc_offset_s) == (ride.pauses_s, ride.utc_offset_s)
 
 
 @pytest.mark.parametrize("suffix", [".fit", ".csv"])

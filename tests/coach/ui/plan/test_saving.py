@@ -1,4 +1,3 @@
-import fitdecode
 from PySide6.QtWidgets import QPushButton
 
 from coach import library
@@ -7,7 +6,7 @@ from coach.ui.plan.library_dialog import LibraryDialog
 from coach.units import clock
 from policies.policy_file import load_policy
 from tests.coach.planning.samples import ANA, hill_policy
-from tests.coach.ui.plan.using import cells, choose, choose_path, dialog
+from tests.coach.ui.plan.using import cells, choose, choose_device, choose_path, dialog
 
 
 def listed(shell, until):
@@ -79,25 +78,9 @@ def test_a_damaged_plan_is_listed_with_its_reason_and_can_be_deleted(shell, page
     assert not list(data_subfolder("plans").iterdir())
 
 
-def test_an_export_shows_the_cost_of_its_steps_before_it_is_saved(shell, page, click, until, tmp_path):
-    choose(page.toolbar.export_menu, "FIT workout")
-    sheet = dialog(shell)
-    sheet.steps.setValue(2)
-    until(lambda: "2 steps, at a cost of" in sheet.cost.text())
-    cost = sheet.cost.text()
-    click(sheet.save)
-    assert choose_path(shell, tmp_path / "race.fit") == "Hill, Ana.fit"
-    until(lambda: cost in shell.banner.text())
-    assert "NewFiles" in shell.banner.text()
-    with fitdecode.FitReader(tmp_path / "race.fit") as frames:
-        assert (
-            sum(isinstance(one, fitdecode.FitDataMessage) and one.name == "workout_step" for one in frames)
-            == 2
-        )
-
-
 def test_the_whole_policy_is_exported_and_opened_again(shell, page, until, tmp_path):
-    choose(page.toolbar.export_menu, "Policy")
+    page.toolbar.export.click()
+    choose_device(shell, "Derny")
     choose_path(shell, tmp_path / "race")
     until(lambda: "race.h5" in shell.banner.text())
     assert load_policy(tmp_path / "race.h5").rider == ANA

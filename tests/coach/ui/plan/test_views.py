@@ -11,7 +11,7 @@ from policies.plan import Mode
 from policies.policy_file import load_policy
 from policies.sensitivity import sensitivity
 from policies.solve import solve
-from tests.coach.ui.plan.using import cells, choose, choose_path
+from tests.coach.ui.plan.using import cells, choose_device, choose_path
 
 
 def shown(page, name):
@@ -73,7 +73,8 @@ def test_a_team_is_ranked_saved_and_exported(shell, page, click, until, tmp_path
     until(lambda: "2 plans in the library" in shell.banner.text())
     assert {load_policy(entry.path).rider.name for entry in library.entries("plans")} == set(times_s)
     (folder := tmp_path / "race").mkdir()
-    choose(view.export.menu(), "One page")
+    click(view.export)
+    choose_device(shell, "Printer, A4")
     choose_path(shell, folder)
     until(lambda: "race" in shell.banner.text())
     assert sorted(path.name for path in folder.iterdir()) == ["Hill, Ana.pdf", "Hill, Subject 6.pdf"]

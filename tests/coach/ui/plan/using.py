@@ -37,6 +37,13 @@ def choose(menu, start):
     next(action for action in menu.actions() if action.text().startswith(start)).trigger()
 
 
+def choose_device(window, start):
+    """In the export dialog, and then Save."""
+    sheet = dialog(window)
+    sheet.devices.setCurrentItem(sheet.devices.findItems(start, Qt.MatchFlag.MatchStartsWith)[0])
+    sheet.save.click()
+
+
 def cells(table):
     return [
         [table.item(row, column).text() for column in range(table.columnCount())]
