@@ -1,9 +1,10 @@
-"""Set Derny up if that is needed, and run it. It takes nothing but Python 3.11 or later.
+"""Set Derny up if that is needed, and run it. It takes nothing but Python 3.11 to 3.14.
 
 python start.py          open the app
 python start.py demo     coach a simulated rider
 python start.py test     run the tests; further words go to pytest
 python start.py setup    install all that the tests and the linters need, and stop
+python start.py package  build a Derny that needs no Python, in dist/
 python start.py WORDS    the same as `derny WORDS`
 """
 
@@ -14,6 +15,7 @@ import contextlib
 import hashlib
 import importlib.util
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -23,6 +25,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 WINDOWS = sys.platform == "win32"
 OLDEST_PYTHON = (3, 11)
+# The newest for which every library has a wheel: h5py sets it, and on an Intel Mac numba does.
+NEWEST_PYTHON = (3, 13) if (sys.platform, platform.machine()) == ("darwin", "x86_64") else (3, 14)
 
 # On Debian and Ubuntu: the libraries that Qt's wheel links and does not bring, and the tests' tools.
 APP_PACKAGES = (ROOT / "assets" / "qt-packages.txt").read_text(encoding="utf-8").split()
@@ -35,7 +39,7 @@ TEST_PACKAGES = [
     "xauth",
     "xvfb",
 ]
-EXTRAS = {"test": ["test"], "setup": ["lint", "test"]}
+EXTRAS = {"test": ["test"], "setup": ["lint", "test"], "package": ["package"]}
 
 
 def say(message: str) -> None:
@@ -67,7 +71,7 @@ def missing_packages(wanted: list[str]) -> list[str]:
 def install_packages(wanted: list[str]) -> None:
     """Where that is not allowed, it prints the line to run, and goes on: much works without them."""
     missing = missing_packages(wanted)
-    if not missing:
+    if sys.platform == "win32" or not missing:
         return
     as_root = [] if os.geteuid() == 0 else ["sudo", "-n"]
     if not as_root or succeeds(*as_root, "true", quiet=True):
@@ -129,6 +133,30 @@ def make_environment(folder: Path) -> list[str | Path]:
     sys.exit("This Python cannot make an environment. Install its venv module, and start Derny again.")
 
 
+def link_in_ascii(folder: Path) -> None:
+    """pip links the environment to this folder in UTF-8, which Python before 3.12.4 misreads on Windows."""
+    if str(ROOT).isascii():
+        return
+    for link in [*folder.glob("Lib/site-packages/*.pth"), *folder.glob("lib/*/site-packages/*.pth")]:
+        if not link.read_bytes().isascii():
+            link.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", encoding="ascii")
+
+
+def supported_python() -> list[str]:
+    """The command for another Python on this computer that Derny can use, the newest first."""
+    oldest, newest = OLDEST_PYTHON[1], NEWEST_PYTHON[1]
+    check = f"import sys; sys.exit(not {OLDEST_PYTHON} <= sys.version_info[:2] <= {NEWEST_PYTHON})"
+    for minor in range(newest, oldest - 1, -1):
+        for command in ([f"python3.{minor}"], ["py", f"-3.{minor}"]):
+            if succeeds(*command, "-c", check, quiet=True):
+                return command
+    age = "new" if sys.version_info[1] > newest else "old"
+    sys.exit(
+        f"Python {sys.version_info[0]}.{sys.version_info[1]} is too {age}: Derny's libraries are made for "
+        f"3.{oldest} to 3.{newest}. Install Python 3.{newest} beside it, and start Derny again."
+    )
+
+
 def prepare(extras: list[str]) -> Path:
     """Install whatever is missing, and return the environment's Python."""
     folder = environment_folder()
@@ -148,9 +176,15 @@ def prepare(extras: list[str]) -> Path:
     pip = make_environment(folder)
     say(f"Installing Derny's libraries in {folder}. This takes a few minutes, and only the first time.")
     project = f"{ROOT}[{','.join(extras)}]" if extras else ROOT
-    options = ["--quiet", "--disable-pip-version-check", "--prefer-binary"]
-    if not succeeds(*pip, "install", *options, "--editable", project):
-        sys.exit("The libraries did not install; the reason is above. Check the network, and try again.")
+    # Wheels only, since riders have no compiler. Most of the libraries' files are never loaded.
+    options = ["--quiet", "--disable-pip-version-check", "--only-binary", ":all:", "--no-compile"]
+    installed_well = succeeds(*pip, "install", *options, "--editable", project)
+    link_in_ascii(folder)
+    if not installed_well:
+        sys.exit(
+            "The libraries did not install; the reason is above. Check the network, and try again. "
+            "docs/install.md lists the systems that they are made for."
+        )
     stamp.write_text("\n".join(sorted(wanted)), encoding="utf-8")
     return python
 
@@ -164,9 +198,9 @@ def run_tests(python: Path, words: list[str]) -> None:
     become(python, "-m", "pytest", "-n", "2", "--dist", "worksteal", *words)
 
 
-def become(python: Path, *words: str) -> None:
+def become(python: Path | str, *words: str) -> None:
     if not WINDOWS:
-        os.execv(python, [str(python), *words])
+        os.execvp(python, [str(python), *words])
     # Windows has no exec. Ctrl+C reaches the child too, which must be left to finish its recording.
     child = subprocess.Popen([python, *words])
     while child.returncode is None:
@@ -176,12 +210,15 @@ def become(python: Path, *words: str) -> None:
 
 
 def main(words: list[str]) -> None:
-    if sys.version_info < OLDEST_PYTHON:
-        sys.exit(f"Derny needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    if not OLDEST_PYTHON <= sys.version_info[:2] <= NEWEST_PYTHON:
+        become(*supported_python(), str(ROOT / "start.py"), *words)
     first = words[0] if words else ""
     python = prepare(EXTRAS.get(first, []))
     if first == "test":
         run_tests(python, words[1:])
+    elif first == "package":
+        os.chdir(ROOT)
+        become(python, "-m", "shipping.build")
     elif first == "setup":
         say(f"Ready. The environment's Python is {python}")
     else:

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -18,7 +19,7 @@ import pathlib, zipfile
 
 def build_editable(folder, *_, **__):
     with zipfile.ZipFile(f"{folder}/tiny-1-py3-none-any.whl", "w") as wheel:
-        wheel.writestr("tiny.pth", str(pathlib.Path.cwd()))
+        wheel.writestr("tiny.pth", str(pathlib.Path.cwd()).encode())
         wheel.writestr("tiny-1.dist-info/METADATA", "Metadata-Version: 2.1\\nName: tiny\\nVersion: 1\\n")
         wheel.writestr("tiny-1.dist-info/WHEEL", "Wheel-Version: 1.0\\nRoot-Is-Purelib: true\\n")
         wheel.writestr("tiny-1.dist-info/RECORD", "")
@@ -51,8 +52,9 @@ def apt_log(tmp_path, program):
     return tmp_path / "apt.log"
 
 
-def test_it_installs_once_and_passes_its_words_on(tmp_path, program):
-    project = tmp_path / "my project"
+def test_it_installs_once_and_passes_its_words_on(tmp_path, program, monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    project = tmp_path / "Álvaro and José"
     (project / "coach").mkdir(parents=True)
     (project / "assets").mkdir()
     for name in ("start.py", "assets/qt-packages.txt"):
@@ -68,6 +70,22 @@ def test_it_installs_once_and_passes_its_words_on(tmp_path, program):
     first, second = run(), run()
     assert first.stdout == second.stdout == f"{project / '.venv'} ['solve', 'a b.gpx']\n"
     assert (first.returncode, "Installing" in first.stderr, second.stderr) == (2, True, "")
+    # Windows reads these in its code page.
+    assert {link.read_bytes().isascii() for link in project.glob(".venv/lib/*/site-packages/*.pth")} == {True}
+
+
+def test_a_python_that_is_too_new_gives_way_to_another_or_says_which_to_install(program, monkeypatch):
+    monkeypatch.setattr(sys, "version_info", (3, 15, 1))
+    with pytest.raises(SystemExit, match=r"Python 3\.15 is too new.*Install Python 3\.14"):
+        start.main(["demo"])
+    program("python3.13", "exit 1")
+    program("python3.12", "exit 0")
+    assert start.supported_python() == ["python3.12"]
+
+
+def test_the_project_asks_for_the_same_pythons():
+    project = tomllib.loads((start.ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert project["requires-python"] == f">=3.{start.OLDEST_PYTHON[1]},<3.{start.NEWEST_PYTHON[1] + 1}"
 
 
 def test_root_installs_only_what_is_missing(apt_log, monkeypatch):

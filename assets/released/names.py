@@ -7,6 +7,7 @@
 """
 
 MOVED = {
+    "coach.desktop.shortcut:MAKE_LINK": "assets.released.retired:MAKE_LINK",
     "coach.display": "coach.desktop.display",
     "coach.efforts": "coach.planning.efforts",
     "coach.files.folders:Shelf": "Subfolder",
@@ -46,7 +47,10 @@ MOVED = {
     "coach.planning.library_items:items(shelf)": "subfolder",
     "coach.planning.shelves": "coach.planning.library_items",
     "coach.planning.team:Entry": "TeamPlan",
+    "coach.planning.solver:solve_brief": "solve_problem",
+    "coach.planning.solver:solve_problem(brief)": "problem",
     "coach.planning.workbench:Brief": "Problem",
+    "coach.planning.workbench:Workbench.brief": "problem",
     "coach.preferences": "coach.files.preferences",
     "coach.recordings.format:Line": "JsonLine",
     "coach.recordings.format:input_line(happening)": "event",

@@ -5,7 +5,6 @@ import plistlib
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -14,12 +13,15 @@ from policies.errors import InputError
 
 ARGUMENTS = ("-P", "-m", "coach")
 DESCRIPTION = "Pace a time trial"
-# Its values come by the environment, so that no path is ever read as code.
-MAKE_LINK = (
-    "$link = (New-Object -ComObject WScript.Shell).CreateShortcut($env:DERNY_LINK); "
-    "$link.TargetPath = $env:DERNY_PYTHON; $link.Arguments = $env:DERNY_ARGUMENTS; "
-    "$link.IconLocation = $env:DERNY_ICON; $link.Save()"
-)
+# macOS ends an app that uses one of these without saying why.
+MACOS_FACTS = {
+    "CFBundleName": "Derny",
+    "CFBundleIdentifier": "app.derny",
+    "NSHighResolutionCapable": True,
+    "NSBluetoothAlwaysUsageDescription": "Derny reads your trainer, power meter and heart-rate strap.",
+    "NSScreenCaptureUsageDescription": "Derny reads your power and speed off your trainer program's window.",
+    "NSLocalNetworkUsageDescription": "Derny reads your numbers from Sauce for Zwift on another computer.",
+}
 
 
 def shortcut_path(platform: str = sys.platform) -> Path:
@@ -33,15 +35,18 @@ def shortcut_path(platform: str = sys.platform) -> Path:
 
 
 def add_shortcut(platform: str = sys.platform) -> Path:
-    """It starts this very Python, and so this copy of Derny."""
+    """It starts this very copy of Derny."""
     path = shortcut_path(platform)
+    if _is_packaged() and platform == "darwin":
+        raise InputError("This Derny is an app already. Drag it to the Applications folder.")
     write = {"win32": _write_link, "darwin": _write_bundle}.get(platform, _write_desktop_file)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         write(path)
-    except (OSError, subprocess.SubprocessError) as error:
-        cause = getattr(error, "strerror", None) or "PowerShell refused"
-        raise InputError(f"Cannot write {path}: {cause}. Check that you may write to its folder.") from error
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Check that you may write to its folder."
+        ) from error
     return path
 
 
@@ -50,6 +55,10 @@ def remove_shortcut(platform: str = sys.platform) -> bool:
     path = shortcut_path(platform)
     try:
         if platform == "darwin":
+            if (path / "Contents" / "Frameworks").exists():
+                raise InputError(
+                    f"{path} is the app itself, not a shortcut. To remove it, drag it to the Bin."
+                )
             shutil.rmtree(path)
         else:
             path.unlink()
@@ -60,6 +69,15 @@ def remove_shortcut(platform: str = sys.platform) -> bool:
     return True
 
 
+def _is_packaged() -> bool:
+    """`sys.executable` is then Derny itself, and not a Python."""
+    return getattr(sys, "frozen", False)
+
+
+def _arguments() -> tuple[str, ...]:
+    return () if _is_packaged() else ARGUMENTS
+
+
 def _write_desktop_file(path: Path) -> None:
     # The Desktop Entry Specification escapes twice: once for the quotes, and once for any value.
     python = re.sub(r'["`$\\]', r"\\\g<0>", sys.executable).replace("%", "%%")
@@ -67,7 +85,7 @@ def _write_desktop_file(path: Path) -> None:
         "Type": "Application",
         "Name": "Derny",
         "Comment": DESCRIPTION,
-        "Exec": f'"{python}" {" ".join(ARGUMENTS)} %f',
+        "Exec": " ".join([f'"{python}"', *_arguments(), "%f"]),
         "Icon": str(assets.icon("derny.svg")),
         "Terminal": "false",
         "Categories": "Education;Sports;",
@@ -78,35 +96,28 @@ def _write_desktop_file(path: Path) -> None:
 
 
 def _write_link(path: Path) -> None:
-    values = {
-        "DERNY_LINK": str(path),
-        # pythonw opens no console.
-        "DERNY_PYTHON": str(Path(sys.executable).with_name("pythonw.exe")),
-        "DERNY_ARGUMENTS": " ".join(ARGUMENTS),
-        "DERNY_ICON": str(assets.icon("derny.ico")),
-    }
-    command = ["powershell", "-NoProfile", "-NonInteractive", "-Command", MAKE_LINK]
-    subprocess.run(command, env=os.environ | values, check=True, capture_output=True, timeout=60)
+    from coach.desktop.windows_link import write_link
+
+    # Neither opens a console.
+    program = Path(sys.executable).with_name("Derny App.exe" if _is_packaged() else "pythonw.exe")
+    write_link(path, program, " ".join(_arguments()), assets.icon("derny.ico"))
 
 
 def _write_bundle(path: Path) -> None:
     contents = path / "Contents"
+    if (contents / "Frameworks").exists():
+        raise InputError(f"{path} is a packaged Derny, and is left as it is. Move it to make a shortcut.")
     for folder in ("MacOS", "Resources"):
         (contents / folder).mkdir(parents=True, exist_ok=True)
     launcher = contents / "MacOS" / "derny"
     launcher.write_text(
-        f'#!/bin/sh\nexec {shlex.join([sys.executable, *ARGUMENTS])} "$@"\n', encoding="utf-8"
+        f'#!/bin/sh\nexec {shlex.join([sys.executable, *_arguments()])} "$@"\n', encoding="utf-8"
     )
     launcher.chmod(0o755)
     shutil.copyfile(assets.icon("derny.icns"), contents / "Resources" / "derny.icns")
-    facts = {
-        "CFBundleName": "Derny",
-        "CFBundleIdentifier": "app.derny",
+    facts = MACOS_FACTS | {
         "CFBundlePackageType": "APPL",
         "CFBundleExecutable": launcher.name,
         "CFBundleIconFile": "derny.icns",
-        "NSHighResolutionCapable": True,
-        # macOS ends an app that uses Bluetooth without saying why.
-        "NSBluetoothAlwaysUsageDescription": "Derny reads your trainer, power meter and heart-rate strap.",
     }
     (contents / "Info.plist").write_bytes(plistlib.dumps(facts))

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from coach.desktop.shortcut import add_shortcut, remove_shortcut, shortcut_path
+from policies.errors import InputError
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it would write to the user's real menu")
 
@@ -55,3 +56,14 @@ def test_a_menu_that_cannot_be_written_is_an_error(derny, home):
     (home / ".local").touch()
     result = derny("shortcut")
     assert (result.exit_code, "Cannot write" in result.stderr) == (2, True)
+
+
+def test_a_packaged_derny_starts_itself_and_never_replaces_itself(monkeypatch):
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+    add_shortcut()
+    assert shlex.split(entry()["Exec"]) == [sys.executable, "%f"]
+    (inside := shortcut_path("darwin") / "Contents" / "Frameworks").mkdir(parents=True)
+    for action in (add_shortcut, remove_shortcut):
+        with pytest.raises(InputError, match="app"):
+            action("darwin")
+    assert inside.exists()

@@ -1,0 +1,1 @@
+"""Building the Derny that needs no Python, and checking that its libraries exist for each system."""
