@@ -21,7 +21,9 @@ def write_link(path: Path, program: Path, arguments: str, icon: Path) -> None:
 
     def call(interface: ctypes.c_void_p, method: int, *values: Any) -> None:
         table = ctypes.cast(interface, ctypes.POINTER(ctypes.POINTER(ctypes.c_void_p)))[0]
-        ctypes.WINFUNCTYPE(ctypes.HRESULT)(table[method])(interface, *values)
+        # Each is passed as a word: a number, or the address of UTF-16 text or of a buffer.
+        words = [ctypes.c_void_p] * (1 + len(values))
+        ctypes.WINFUNCTYPE(ctypes.HRESULT, *words)(table[method])(interface, *values)
 
     link, file = ctypes.c_void_p(), ctypes.c_void_p()
     # It fails where Qt has started COM on this thread in another mode, which will do as well.
