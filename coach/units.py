@@ -29,6 +29,32 @@ def read_clock(text: str) -> float:
     return sum(float(part) * 60**place for place, part in enumerate(reversed(parts)))
 
 
+def read_number(text: str, limits: tuple[float, float], unit: str = "", size: float = 1.0) -> float:
+    """In SI, from a number in the shown unit, which is `size` in SI. A decimal comma and the unit will do.
+
+    The error's words are short enough to stand under a field.
+    """
+    typed = text.strip().lower().removesuffix(unit.lower()).strip().replace("−", "-")
+    low, high = (limit / size for limit in limits)
+    whole, comma, rest = typed.partition(",")
+    if comma and len(rest) == 3 and whole.lstrip("-0") and high >= 1000:
+        raise InputError("That can be read two ways. Leave out the comma.")
+    # Round numbers inside the limits, unless the limits are round themselves.
+    digits = 0 if high - low >= 20 else 4
+    shown = math.ceil(round(low * 10**digits, 6)), math.floor(round(high * 10**digits, 6))
+    between = f"between {shown[0] / 10**digits:g} and {shown[1] / 10**digits:g} {unit}".rstrip().replace(
+        "-", "−"
+    )
+    try:
+        number = float(typed.replace(",", "."))
+    except ValueError:
+        raise InputError(f"It must be {'a number ' * bool(typed)}{between}.") from None
+    # A limit that was shown rounded is taken back.
+    if not low - 1e-3 * min(abs(low), 1) <= number <= high + 1e-3 * min(abs(high), 1):
+        raise InputError(f"It must be {between}.")
+    return min(max(round(number * size, 9), limits[0]), limits[1])
+
+
 def gap(seconds: float, decimals: int = 0) -> str:
     """+4 s, −12 s, or +1:40 from 100 s on."""
     size = round(abs(seconds), decimals)

@@ -1,11 +1,14 @@
 """A rider's values as people read them, and how a fit or an edit changes them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from coach.fitting.bikes import resized, with_new_bike
+from coach.units import Units
 from policies.fitting.result import Estimate, Fit, value_of, with_values
-from policies.rider import Origin, Rider, assumed_rider
+from policies.rider import ASSUMED_W_PRIME_S, Origin, Rider, assumed_rider
 
 
 @dataclass(frozen=True)
@@ -19,10 +22,16 @@ class Value:
     size: float = 1.0
     # A word or two, for a label that is only a symbol.
     gloss: str = ""
+    limits: tuple[float, float] = (0, math.inf)
 
     @property
     def title(self) -> str:
         return f"{self.label} ({self.gloss})" if self.gloss else self.label
+
+    def scale(self, units: Units) -> tuple[str, float]:
+        """The unit that this user reads it in, and its size."""
+        own = {"kg": (units.mass_unit, units.mass_unit_kg), "km/h": (units.speed_unit, units.speed_unit_m_s)}
+        return own.get(self.unit, (self.unit, self.size))
 
     def number(self, value: float) -> str:
         return f"{value / self.size:.{self.decimals}f}"
@@ -40,37 +49,65 @@ class Value:
 
 # By the key in a rider file.
 VALUES = {
-    "mass_kg": Value("Mass", "kg", 1, "The rider, dressed to race"),
-    "cp_w": Value("CP", "W", 0, "Critical power: the most that can be held without spending W′"),
-    "w_prime_j": Value("W′", "kJ", 1, "The work that can be done above CP", 1000),
-    "ftp_w": Value("FTP", "W", 0, "About the most that you can hold for an hour"),
-    "endurance_exponent": Value("Fade", "", 3, "How fast power falls beyond 45 minutes. 0.11 is typical"),
-    "p_get_w": Value("P_GET", "W", 0, "Power at the gas exchange threshold, from a lab's ramp test"),
-    "top_speed_m_s": Value("Top speed", "km/h", 0, "The rider brakes to stay under this", 1 / 3.6),
+    "mass_kg": Value("Weight", "kg", 1, "The rider alone, dressed to race", limits=(20, 250)),
+    "ftp_w": Value("FTP", "W", 0, "About the most that you can hold for an hour", limits=(20, 800)),
+    "cp_w": Value(
+        "CP", "W", 0, "Critical power, close to FTP. Above it, you tire in minutes", limits=(20, 800)
+    ),
+    "w_prime_j": Value(
+        "W′",
+        "kJ",
+        1,
+        "Your reserve for efforts above CP. It refills as you ease off",
+        1000,
+        limits=(1000, 80_000),
+    ),
+    "endurance_exponent": Value(
+        "Fade", "", 3, "How fast power falls beyond 45 minutes. 0.11 is typical", limits=(0.02, 0.25)
+    ),
+    "p_get_w": Value(
+        "Aerobic threshold", "W", 0, "From a lab. It only sets the interval tests", limits=(10, 800)
+    ),
+    "top_speed_m_s": Value(
+        "Top speed", "km/h", 0, "You brake to stay under this", 1 / 3.6, limits=(10 / 3.6, 130 / 3.6)
+    ),
     "max_power.alpha_per_s": Value(
-        "α", "/s", 4, "Peak power is CP + α × the W′ that is left", gloss="sprint"
+        "Sprint power", "/s", 4, "Watts over CP in a sprint, for each joule of W′ left", limits=(0.002, 0.3)
     ),
     "max_power.alpha_cadence_rpm_per_j": Value(
-        "α_c",
-        "rpm/J",
-        4,
-        "How much the highest cadence rises with the W′ that is left",
-        gloss="cadence slope",
+        "Top cadence, gain", "rpm/J", 4, "What each joule of W′ adds to your top cadence", limits=(0, 0.3)
     ),
     "max_power.fatigued_cadence_rpm": Value(
-        "c_max,f", "rpm", 0, "The highest cadence with no W′ left", gloss="cadence, spent"
+        "Top cadence, spent", "rpm", 0, "The fastest that you can spin with no W′ left", limits=(60, 300)
     ),
-    "recovery.a": Value("a", "", 3, "Below CP, W′ returns at CP − (a × power + b)", gloss="slope"),
-    "recovery.b_w": Value("b", "W", 1, "Below CP, W′ returns at CP − (a × power + b)", gloss="offset"),
-    "bike.mass_kg": Value("Bike mass", "kg", 1, "With bottles and spares"),
-    "bike.cda_m2": Value("CdA", "m²", 3, "Drag area of rider and bike", gloss="drag"),
-    "bike.crr": Value("Crr", "", 4, "Rolling resistance", gloss="rolling"),
+    "recovery.a": Value(
+        "Recovery slope", "", 3, "Below CP, W′ refills at CP − (slope × power + offset)", limits=(0, 1)
+    ),
+    "recovery.b_w": Value(
+        "Recovery offset", "W", 1, "The nearer to CP, the slower you recover", limits=(0, 1000)
+    ),
+    "bike.mass_kg": Value("Bike weight", "kg", 1, "With bottles and spares", limits=(2, 60)),
+    "bike.cda_m2": Value(
+        "Drag (CdA)",
+        "m²",
+        3,
+        "Of you and the bike: about 0.24 on aero bars, 0.32 in the drops",
+        limits=(0.05, 1.2),
+    ),
+    "bike.crr": Value(
+        "Tyres (Crr)",
+        "",
+        4,
+        "Rolling resistance: 0.003 for race tyres, 0.006 for tough ones",
+        limits=(0.0005, 0.05),
+    ),
     "bike.drivetrain_efficiency": Value(
-        "Drivetrain", "%", 1, "The share of power that reaches the wheel", 0.01
+        "Drivetrain", "%", 1, "The share of power that reaches the wheel", 0.01, limits=(0.7, 1)
     ),
-    "bike.wheel_radius_m": Value("Wheel radius", "m", 3, "To the outside of the tyre"),
-    "bike.wheel_inertia_kg_m2": Value("Wheel inertia", "kg·m²", 3, "Of each wheel"),
+    "bike.wheel_radius_m": Value("Wheel radius", "m", 3, "To the outside of the tyre", limits=(0.15, 0.5)),
+    "bike.wheel_inertia_kg_m2": Value("Wheel inertia", "kg·m²", 3, "Of each wheel", limits=(0, 1)),
 }
+_AS_FTP = Origin("assumed", source="taken to equal FTP")
 _CADENCE_SLOPE = "max_power.alpha_cadence_rpm_per_j"
 
 
@@ -87,6 +124,17 @@ def changed(rider: Rider, values: Mapping[str, Any], origin: Origin) -> Rider:
     return replace(result, origins=rider.origins | {key: origin for key in values if key in VALUES})
 
 
+def entered(rider: Rider, key: str, value: Any) -> Rider:
+    """The rider with a value that was typed. Whatever was only assumed from the old one follows it."""
+    after = changed(rider, {key: value}, Origin("entered"))
+    if key == "ftp_w" and value and rider.origin("cp_w") == _AS_FTP:
+        after = changed(after, {"cp_w": value}, _AS_FTP)
+    from_cp = math.isclose(rider.w_prime_j, ASSUMED_W_PRIME_S * rider.cp_w)
+    if after.cp_w != rider.cp_w and from_cp and rider.origin("w_prime_j").kind == "assumed":
+        after = changed(after, {"w_prime_j": ASSUMED_W_PRIME_S * after.cp_w}, rider.origin("w_prime_j"))
+    return resized(after) if key == "mass_kg" else after
+
+
 def rounded(fit: Fit) -> dict[str, float]:
     """Five figures are more than any test gives, and keep a rider file readable."""
     return {key: float(f"{estimate.value:.5g}") for key, estimate in fit.values.items()}
@@ -95,7 +143,12 @@ def rounded(fit: Fit) -> dict[str, float]:
 def fitted_rider(rider: Rider, fit: Fit, when: str) -> Rider:
     """A recovery line, once measured, is the one that is used."""
     switch = {"recovery.model": "linear"} if "recovery.a" in fit.values else {}
-    return changed(rider, rounded(fit) | switch, Origin("measured", when, fit.source))
+    after = changed(rider, rounded(fit) | switch, Origin("measured", when, fit.source))
+    ranges = {
+        key: Origin("measured", when, fit.source, *(float(f"{end:.5g}") for end in estimate.range))
+        for key, estimate in fit.values.items()
+    }
+    return replace(after, origins=after.origins | ranges)
 
 
 def new_rider(name: str, mass_kg: float, cp_w: float) -> Rider:
@@ -103,6 +156,13 @@ def new_rider(name: str, mass_kg: float, cp_w: float) -> Rider:
     rider = assumed_rider(name, mass_kg, cp_w)
     bike = dict.fromkeys(("bike.mass_kg", "bike.cda_m2", "bike.crr"), Origin("assumed"))
     return replace(rider, origins=rider.origins | bike)
+
+
+def rider_from_ftp(name: str, mass_kg: float, ftp_w: float, bike_kind: str) -> Rider:
+    """A rider from what most know of themselves, on a typical bike of that kind."""
+    rider = with_new_bike(assumed_rider(name, mass_kg, ftp_w), bike_kind)
+    origins = rider.origins | {"cp_w": _AS_FTP, "w_prime_j": Origin("assumed", source="typical for this FTP")}
+    return replace(rider, ftp_w=ftp_w, origins=origins, other_bikes=())
 
 
 def doubts_about(before: Rider, after: Rider) -> list[str]:
@@ -117,7 +177,7 @@ def doubts_about(before: Rider, after: Rider) -> list[str]:
     if abs(shift) > 0.02 and after.recovery.model == "linear":
         doubts.append(
             f"The recovery line is kept, but it belongs to a CP of {before.cp_w:.0f} W. Repeat the interval "
-            "tests, or go back to Skiba's recovery."
+            "tests, or go back to the standard recovery."
         )
     return doubts
 

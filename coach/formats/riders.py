@@ -280,7 +280,8 @@ def _rider(file: _RiderFile, default_name: str) -> Rider:
 def _bike(section: _Bike, told: Mapping[str, _Origin]) -> OtherBike:
     """With the origins that are told, over those of the values that are left out."""
     given = section.model_dump(exclude_none=True, exclude={"preset", "name", "origins"})
-    origins = {f"bike.{key}": Origin("assumed") for key in ("mass_kg", "cda_m2", "crr") if key not in given}
+    typical = ["mass_kg", "cda_m2", "crr", *["drivetrain_efficiency"] * bool(section.preset)]
+    origins = {f"bike.{key}": Origin("assumed") for key in typical if key not in given}
     origins |= {
         key: Origin(one.kind, str(one.when), one.source, one.low, one.high) for key, one in told.items()
     }

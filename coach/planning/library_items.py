@@ -24,24 +24,30 @@ class Item:
     detail: str
     saved: datetime
     note: str = ""
+    # Whose it is, where the file says.
+    rider: str = ""
 
 
 def items(subfolder: Subfolder, units: Units, progress: Callable[[float], None]) -> list[Item]:
     """Newest first. A file that cannot be read is listed with the reason, so that it can be deleted."""
+    from coach.recordings.recording import list_recordings
+
     found: list[Item] = []
+    ridden_by = {one.path: one.heading.rider for one in list_recordings()} if subfolder == "rides" else {}
     for entry in (entries := library.entries(subfolder)):
         progress(len(found) / len(entries))
+        if entry.path.name.endswith(".tests.json"):
+            continue
         try:
-            name, detail, rider, changes = _described(subfolder, entry, units)
+            name, detail, rider, note = _described(subfolder, entry, units)
         except InputError as error:
             found.append(Item(entry.path, entry.name, "Cannot be read", entry.saved, str(error)))
             continue
+        whose = rider.name if rider else ridden_by.get(entry.path, "")
+        parts = [whose, detail, note]
         if change := rider and library.rider_change(rider, units):
-            found.append(Item(entry.path, name, f"Rider has changed · {detail}", entry.saved, change.message))
-        else:
-            found.append(
-                Item(entry.path, name, " · ".join(filter(None, (detail, changes))), entry.saved, changes)
-            )
+            parts, note = ["Rider has changed", detail], change.message
+        found.append(Item(entry.path, name, " · ".join(filter(None, parts)), entry.saved, note, whose))
     return found
 
 
@@ -66,7 +72,7 @@ def _described(
         return entry.name, units.distance(load_course(entry.path).length_m), None, ""
     if subfolder == "riders":
         rider = load_rider(entry.path)
-        return rider.name, f"{rider.cp_w:.0f} W, {units.mass(rider.mass_kg)}", None, ""
+        return rider.name, f"{rider.threshold_w:.0f} W, {units.mass(rider.mass_kg)}", None, ""
     ride = load_ride(entry.path)
     far = "" if ride.distance_m is None else f"{units.distance(ride.distance_m[-1])} in "
     return ride.name, far + clock(ride.duration_s), None, ""

@@ -3,6 +3,7 @@
 Two windows thus overwrite each other only where both change the same course for the same rider.
 """
 
+import os
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,8 @@ from coach.planning.what_if import tried
 from coach.planning.workbench import Workbench, remembered
 from policies.errors import InputError
 from policies.profile import MAX_SMOOTH_M
+
+_MOST_RECENT = 10
 
 
 class Memory:
@@ -35,6 +38,16 @@ class Memory:
     def rider_path(self, path: Path | None) -> None:
         if path:
             self._set("plan", remembered(self._preferences) | {"rider": str(path)})
+
+    @property
+    def recent(self) -> list[Path]:
+        """The files that were opened last and are still there, newest first."""
+        names = self._preferences.get("recent", list[object]())
+        return [Path(name) for name in names if isinstance(name, str) and os.path.lexists(name)]
+
+    def add_recent(self, path: Path) -> None:
+        newest = dict.fromkeys([path.absolute(), *self.recent])
+        self._set("recent", list(map(str, newest))[:_MOST_RECENT])
 
     def smooth_m(self, course: Path | None) -> float | None:
         value = self._day(course).get(SMOOTHING)

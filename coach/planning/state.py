@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from coach import library
 from coach.files.preferences import Preferences
+from coach.fitting.history import history_path
 from coach.fitting.profiles import Profiles
 from coach.library import StoredRider
 from coach.planning.memory import Memory
@@ -96,6 +97,11 @@ class State:
         found += [one for one in self.riders if wanted in self.memory.former_names(one.path)]
         return found[0] if found else None
 
+    def owns(self, name: str) -> bool:
+        """A plan or a ride with this name in it is the current rider's."""
+        known = self.rider_named(name)
+        return known is not None and known.path == self.rider_path
+
     def refresh(self) -> None:
         """Read the riders again, since another window or the command line may have changed them."""
         with self._changing_riders():
@@ -108,6 +114,11 @@ class State:
     def add_rider(self, rider: Rider) -> None:
         with self._changing_riders():
             self.profiles.add(rider)
+
+    def receive_rider(self, rider: Rider) -> None:
+        """As a guest, who has no file."""
+        with self._changing_riders():
+            self.profiles.receive(rider)
 
     def open_rider(self, path: Path) -> None:
         with self._changing_riders():
@@ -130,10 +141,20 @@ class State:
         with self._changing_riders():
             self.profiles.undo()
 
-    def delete_rider(self) -> None:
-        path = self.rider_path
+    def delete(self, path: Path) -> None:
+        """Any file of the library, with all that is remembered of it. The plan on show stays there."""
         with self._changing_riders():
-            self.profiles.delete()
+            if path == self.rider_path:
+                self.profiles.delete()
+            else:
+                library.remove(path)
+                if path.suffix == ".toml":
+                    library.remove(history_path(path))
+                self.profiles.refresh()
+        if path == self.bench.course_path:
+            self.bench.course_path = None
+        if path == self.ride:
+            self.set_ride(None)
         self.memory.forget(path)
 
     def choose_bike(self, name: str) -> None:

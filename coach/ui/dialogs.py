@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths, Qt, QUrl
-from PySide6.QtWidgets import QDialog, QFileDialog, QTreeView, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit, QTreeView, QWidget
 
 from coach.files.preferences import Preferences
 from coach.ui import theme
@@ -72,6 +72,23 @@ def _file_dialog(
         chosen(paths)
 
     dialog.accepted.connect(accept)
+    return dialog
+
+
+def ask_name(parent: QWidget, title: str, offered: str, verb: str, named: Callable[[str], object]) -> QDialog:
+    dialog = QDialog(parent)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setWindowTitle(title)
+    dialog.setMinimumWidth(460)
+    name = QLineEdit(offered, maxLength=120)
+    name.setAccessibleName("Name")
+    name.selectAll()
+    agree = button(verb, dialog.accept, "primary")
+    buttons = row(STRETCH, button("Cancel", dialog.reject), agree)
+    dialog.setLayout(column(label(title, "heading"), name, buttons, margin=theme.MARGIN))
+    agree.setDefault(True)
+    dialog.accepted.connect(lambda: named(name.text().strip() or offered))
+    dialog.open()
     return dialog
 
 

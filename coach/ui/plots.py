@@ -21,6 +21,7 @@ from PySide6.QtWidgets import QFrame
 
 from coach.planning.efforts import word_runs
 from coach.ui import theme
+from coach.units import round_step
 from policies.arrays import Floats
 from policies.plan import Plan
 
@@ -42,6 +43,16 @@ def plan_words(plan: Plan, cp_w: float) -> list[str]:
     return [target.word(cp_w) for target in plan.targets]
 
 
+class _Axis(pg.AxisItem):
+    """Round numbers, as many as there is room for and no more."""
+
+    def tickSpacing(self, low: float, high: float, size_px: float) -> list[tuple[float, float]]:
+        if high == low or size_px <= 0:
+            return []
+        room_px = 20 if self.orientation == "left" else 56
+        return [(round_step(abs(high - low) * min(room_px / size_px, 0.5)), 0)]
+
+
 class Plot(pg.PlotWidget):
     """A chart that stays put under the mouse, with quiet axes. `name` is for screen readers."""
 
@@ -51,7 +62,7 @@ class Plot(pg.PlotWidget):
     abandoned = Signal()
 
     def __init__(self, name: str, x_axis: bool = True, y_axis: bool = True) -> None:
-        super().__init__(enableMenu=False)
+        super().__init__(enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")})
         self.setAccessibleName(name)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setStyleSheet("background: transparent;")
@@ -75,7 +86,6 @@ class Plot(pg.PlotWidget):
             self.getAxis("left").setWidth(AXIS_WIDTH)
             self.getAxis("left").setGrid(60)
             self.getAxis("left").setZValue(-1000)
-        self.getAxis("bottom").setTickDensity(1.6)
 
     def set_axis(self, side: str, title: str, unit: float = 1.0) -> None:
         """`unit` is the shown unit in SI, as in `set_axis("bottom", "km", 1000)`."""

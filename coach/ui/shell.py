@@ -3,26 +3,28 @@
 import importlib
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QByteArray, QEvent, Qt, QUrl, Signal
-from PySide6.QtGui import QCloseEvent, QDesktopServices, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
+from PySide6.QtCore import QByteArray, QEvent, Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
 
-from coach.desktop.shortcut import add_shortcut
-from coach.files.folders import data_folder
+from assets import built_in_courses
+from coach.files.content import SeveralFiles
 from coach.files.preferences import Preferences
 from coach.planning.state import State
 from coach.ui import theme
-from coach.ui.dialogs import choose_file, confirm
+from coach.ui.dialogs import confirm
 from coach.ui.error_log import guarded
+from coach.ui.menus import Menus
 from coach.ui.planner import Planner
 from coach.ui.tasks import Task
 from coach.ui.top_bar import TopBar
-from coach.ui.widgets import Banner, Tone, column, panel
+from coach.ui.widgets import Banner, Tone, column, panel, take_typing
 from coach.units import Units
+from policies.errors import InputError
+from policies.rider import Rider
 
 if TYPE_CHECKING:
     from policies.policy import Policy
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 # Each is the class NamePage of coach.ui.NAME.page, made when it is first shown.
 PAGES = ("plan", "ride", "review", "rider")
 PAGE_FOR_KIND = {"course": "plan", "policy": "ride", "ride": "review", "rider": "rider"}
+FIRST_COURSE = "valley-18k"
 # About what a desktop adds above a window.
 _FRAME_PX = 32
 
@@ -65,7 +68,11 @@ class Shell(QMainWindow):
         self._chores, self._turning = Task(self), Task(self)
         self._chores.failed.connect(self.show_error)
         self._lay_out()
-        self._add_commands()
+        self.menus = Menus(self)
+        self.bar.page_chosen.connect(self.turn_to)
+        self.state.rider_changed.connect(self._show_rider)
+        self.state.rider_switched.connect(self._drop_old_news)
+        self._show_rider()
         self.tell(" ".join([self.preferences.problem, *self.state.profiles.problems[:2]]).strip(), "warning")
 
     @property
@@ -74,7 +81,6 @@ class Shell(QMainWindow):
 
     def set_units(self, units: Units) -> None:
         self.preferences.units = units
-        self.bar.show_units(units)
         self.units_changed.emit(units)
 
     def page(self, name: str) -> Any:
@@ -87,9 +93,8 @@ class Shell(QMainWindow):
         self._turning.cancel()
         self.state.refresh()
         page = self.page(name)
-        if page is not self.current_page() and self.banner.property("kind") == "good":
-            # Good news belongs to the page that gave it. A problem stays until it is dismissed.
-            self.banner.clear()
+        if page is not self.current_page():
+            self._drop_old_news()
         self._stack.setCurrentWidget(page)
         self.bar.show_page(name)
         self._place_bar()
@@ -98,6 +103,7 @@ class Shell(QMainWindow):
 
     def turn_to(self, name: str) -> None:
         """For a click or a key: a page's first showing loads its libraries, and that must not block."""
+        take_typing()
         self.planner.recall()
         if name in self.pages:
             self.show_page(name)
@@ -109,17 +115,54 @@ class Shell(QMainWindow):
         return self._stack.currentWidget()
 
     def open_file(self, path: str | Path) -> None:
-        """Show a course, policy, ride or rider on the page that it belongs to."""
+        """Show a course, plan, ride or rider, or a folder of rides, on the page that it belongs to."""
+        self.open_files([Path(path)])
 
-        def find_page() -> str:
+    def open_files(self, paths: Sequence[Path]) -> None:
+        """Several rides are a season to fit. Of anything else, the first is opened."""
+
+        def find_page() -> str | None:
             from coach.formats.kinds import kind_of
 
-            name = PAGE_FOR_KIND[kind_of(Path(path))]
-            _page_class(name)
+            try:
+                name = PAGE_FOR_KIND[kind_of(paths[0])]
+            except SeveralFiles:
+                name = None
+            except InputError:
+                # One stray file among a season's must not stop the rest.
+                if len(paths) == 1:
+                    raise
+                name = None
+            name = None if name == "review" and len(paths) > 1 else name
+            _page_class(name or "rider")
             return name
 
+        def show(name: str | None) -> None:
+            if name is None:
+                self.open_rides(paths)
+                return
+            self.state.memory.add_recent(paths[0])
+            self.show_page(name).open_file(paths[0])
+            if len(paths) > 1:
+                self.tell(f"Derny opens one course, plan or rider at a time, and took {paths[0].name}.")
+
         self.banner.clear()
-        self._chores.run(find_page, lambda name: self.show_page(name).open_file(Path(path)))
+        self._chores.run(find_page, show)
+
+    def add_rider(self, rider: Rider) -> None:
+        """A first rider goes straight to a plan. One who cannot be saved is still planned for."""
+        try:
+            self.state.add_rider(rider)
+        except InputError as error:
+            self.state.receive_rider(rider)
+            self.tell(f"{rider.name} is not saved. {error}", "warning")
+        if not (self.state.course or self.planner.loading.busy):
+            self.planner.open_course(built_in_courses()[FIRST_COURSE], shelve=False)
+
+    def close_question(self) -> tuple[str, str, str] | None:
+        """That of the first page that has something under way."""
+        asking = (page.close_question() for page in self.pages.values() if hasattr(page, "close_question"))
+        return next(filter(None, asking), None)
 
     def open_rides(self, paths: Sequence[Path], rider: str = "") -> None:
         """Fit the current rider, or the one of that name, from ride files, folders or an account's export."""
@@ -164,56 +207,32 @@ class Shell(QMainWindow):
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowFullScreen)
 
     def _lay_out(self) -> None:
-        self.setWindowTitle("Derny")
         self.setAcceptDrops(True)
         QShortcut(QKeySequence("Esc"), self, self.leave_full_screen)
-        notice = column(self.banner)
-        notice.setContentsMargins(theme.MARGIN, 0, theme.MARGIN, 0)
-        self.banner.setStyleSheet("Banner { margin-top: 12px; }")
-        layout = column(self.bar, notice, self._stack, gap=0)
+        layout = column(self.bar, self._stack, gap=0)
         layout.setStretchFactor(self._stack, 1)
-        self.setCentralWidget(panel(layout))
+        self.setCentralWidget(centre := panel(layout))
+        # It floats over the foot of the page, so that no control moves under the mouse when it comes.
+        self.banner.float_over(centre)
         self.setFocus()
         geometry = QByteArray.fromBase64(self.preferences.get("window", "").encode(errors="replace"))
         if not self.restoreGeometry(geometry):
             self.resize(1280, 720)
         self.leave_full_screen()
 
-    def _add_commands(self) -> None:
-        self.bar.show_units(self.units)
-        self.bar.page_chosen.connect(self.turn_to)
-        self.bar.open.clicked.connect(self._choose_file)
-        self.bar.distance.changed.connect(lambda i: self.set_units(replace(self.units, miles=bool(i))))
-        self.bar.mass.changed.connect(lambda i: self.set_units(replace(self.units, pounds=bool(i))))
-        for number, name in enumerate(PAGES, start=1):
-            QShortcut(QKeySequence(f"Ctrl+{number}"), self, lambda name=name: self.turn_to(name))
-        for text, keys, command in (
-            ("Open a file…", "Ctrl+O", self._choose_file),
-            ("Watch the demo", "", self.demo),
-            ("Full screen", "F11", self.toggle_full_screen),
-            ("Show Derny's files", "", self._show_data_folder),
-            ("Put Derny in the desktop's menu", "", self._add_shortcut),
-            ("Quit", "Ctrl+Q", self.close),
-        ):
-            action = self.bar.menu.addAction(text)
-            action.setShortcut(QKeySequence(keys))
-            action.triggered.connect(lambda _checked=False, command=command: command())
-            self.addAction(action)
-
     def _place_bar(self) -> None:
         """A ride in full screen has all of it."""
         self.bar.setVisible(not (self.isFullScreen() and self.bar.tabs["ride"].isChecked()))
 
-    def _choose_file(self) -> None:
-        choose_file(self, "Open a course, policy, ride or rider", self.open_file)
+    def _show_rider(self) -> None:
+        rider = self.state.rider
+        self.bar.show_rider(rider)
+        self.setWindowTitle(f"Derny – {rider.name}" if rider else "Derny")
 
-    def _show_data_folder(self) -> None:
-        data_folder().mkdir(parents=True, exist_ok=True)
-        if not QDesktopServices.openUrl(QUrl.fromLocalFile(data_folder())):
-            self.tell(f"Derny's files are in {data_folder()}.")
-
-    def _add_shortcut(self) -> None:
-        self._chores.run(add_shortcut, lambda _path: self.tell("Derny is in the desktop's menu.", "good"))
+    def _drop_old_news(self) -> None:
+        """Good news belongs to the page and the rider that gave it. A problem stays until it is dismissed."""
+        if self.banner.property("kind") == "good":
+            self.banner.clear()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -221,13 +240,9 @@ class Shell(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if not paths:
-            return
-        event.acceptProposedAction()
-        if len(paths) > 1 or paths[0].is_dir():
-            self.open_rides(paths)
-        else:
-            self.open_file(paths[0])
+        if paths:
+            event.acceptProposedAction()
+            self.open_files(paths)
 
     @guarded
     def changeEvent(self, event: QEvent) -> None:
@@ -239,10 +254,8 @@ class Shell(QMainWindow):
 
     @guarded
     def closeEvent(self, event: QCloseEvent) -> None:
-        # A field that loses the focus hands over what was typed in it.
-        self.setFocus()
-        asking = (page.close_question() for page in self.pages.values() if hasattr(page, "close_question"))
-        if not self._closing and (question := next(filter(None, asking), None)):
+        take_typing()
+        if not self._closing and (question := self.close_question()):
             event.ignore()
             title, detail, verb = question
             confirm(self, title, detail, verb, self.close_now)

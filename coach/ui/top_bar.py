@@ -1,15 +1,15 @@
-"""The bar along the top of the window."""
+"""The bar along the top of the window: the pages, the choice of rider and bike, and the menus."""
 
 from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QFrame, QLabel, QMenu
+from PySide6.QtWidgets import QFrame, QLabel, QMenuBar, QSizePolicy
 
 import assets
 from coach.ui import theme
-from coach.ui.widgets import STRETCH, Segmented, button, label, one_of, row
-from coach.units import Units
+from coach.ui.widgets import STRETCH, Chooser, button, label, one_of, row
+from policies.rider import Rider
 
 
 class TopBar(QFrame):
@@ -25,21 +25,21 @@ class TopBar(QFrame):
             for number, name in enumerate(pages, start=1)
         }
         one_of(self.tabs.values(), self).idClicked.connect(lambda index: self.page_chosen.emit(pages[index]))
-        self.distance = Segmented("Unit of distance", ["km", "mi"])
-        self.mass = Segmented("Unit of mass", ["kg", "lb"])
-        self.open = button("Open…", kind="quiet", tip="A course, policy, ride or rider (Ctrl+O)")
-        self.menu = QMenu(self)
-        more = button("More ", kind="quiet")
-        more.setMenu(self.menu)
+        self.rider, self.bike = Chooser("Rider", 170), Chooser("Bike", 130)
+        # macOS takes it to the top of the screen.
+        self.menus = QMenuBar(self)
+        self.menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         tabs = row(*self.tabs.values(), gap=4)
-        title = label("Derny", "heading")
-        layout = row(mark, title, 28, tabs, STRETCH, self.distance, self.mass, 8, self.open, more)
+        layout = row(
+            mark, label("Derny", "heading"), 28, tabs, STRETCH, self.rider, self.bike, 12, self.menus
+        )
         layout.setContentsMargins(theme.MARGIN, 8, theme.GAP, 8)
         self.setLayout(layout)
 
     def show_page(self, name: str) -> None:
         self.tabs[name].setChecked(True)
 
-    def show_units(self, units: Units) -> None:
-        self.distance.set_current(units.miles)
-        self.mass.set_current(units.pounds)
+    def show_rider(self, rider: Rider | None) -> None:
+        self.rider.show_choice(rider.name if rider else "No rider yet")
+        self.bike.show_choice(rider.bike_title if rider else "")
+        self.bike.setVisible(rider is not None)

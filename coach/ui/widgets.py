@@ -4,10 +4,12 @@ import html
 from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QIcon, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QIcon, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QAbstractSpinBox,
+    QApplication,
     QBoxLayout,
     QButtonGroup,
     QFrame,
@@ -15,6 +17,8 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QLabel,
     QLayout,
+    QLineEdit,
+    QMenu,
     QPushButton,
     QScrollArea,
     QTableWidget,
@@ -27,12 +31,15 @@ import assets
 from coach.ui import theme
 from coach.units import effort_word
 
-Role = Literal["body", "title", "heading", "strong", "figure", "muted", "caption", "good", "warning", "error"]
-ButtonKind = Literal["plain", "primary", "quiet", "danger", "segment", "page", "close", "tag"]
+Role = Literal[
+    "body", "title", "heading", "strong", "figure", "muted", "caption", "good", "warning", "error", "problem"
+]
+ButtonKind = Literal["plain", "primary", "quiet", "danger", "segment", "page", "close", "tag", "link"]
 Tone = Literal["info", "good", "warning", "error"]
 # In a row or column: a widget, a layout, a fixed gap in pixels, or STRETCH.
 Part = QWidget | QLayout | int | None
 STRETCH = None
+_FLOATING_PX = 720
 
 
 def restyle(widget: QWidget, name: str, value: str) -> None:
@@ -75,10 +82,39 @@ class ElidedLabel(QLabel):
             painter.drawText(self.rect(), self.alignment() | Qt.TextFlag.TextSingleLine, text)
 
 
+def take_typing() -> None:
+    """Hand over what is half typed. A click moves no focus, so the field would not know to."""
+    focused = QApplication.focusWidget()
+    if isinstance(focused, QAbstractSpinBox):
+        focused.interpretText()
+    elif isinstance(focused, QLineEdit) and focused.isModified():
+        focused.editingFinished.emit()
+
+
+class Button(QPushButton):
+    def setMenu(self, menu: QMenu) -> None:  # type: ignore[override]
+        super().setMenu(menu)
+        self.setText(self.text().rstrip())
+        self.setProperty("arrow", True)
+        menu.aboutToHide.connect(self._unlight)
+
+    def _unlight(self) -> None:
+        """A menu swallows the mouse's leaving, and the button would stay lit."""
+        self.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
+        self.update()
+
+
 def button(
     text: str, on_click: Callable[[], object] | None = None, kind: ButtonKind = "plain", tip: str = ""
 ) -> QPushButton:
-    result = QPushButton(text.replace("&", "&&"))
+    return _dressed(Button(), text, on_click, kind, tip)
+
+
+def _dressed(
+    result: Button, text: str, on_click: Callable[[], object] | None, kind: ButtonKind, tip: str = ""
+) -> Button:
+    result.setText(text.replace("&", "&&"))
+    result.pressed.connect(take_typing)
     result.setProperty("kind", kind)
     result.setCursor(Qt.CursorShape.PointingHandCursor)
     # The focus ring is for the keyboard; a click leaves none.
@@ -89,6 +125,56 @@ def button(
     if on_click:
         result.clicked.connect(lambda: on_click())
     return result
+
+
+def menu_button(text: str, kind: ButtonKind = "plain", tip: str = "") -> QPushButton:
+    """Add to its `menu()`."""
+    result = button(text, None, kind, tip)
+    result.setMenu(QMenu(result))
+    return result
+
+
+def add_item(menu: QMenu, text: str, chosen: Callable[[], object], aside: str = "") -> QAction:
+    """`text` may be a user's, of any length."""
+    text = menu.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 360)
+    action = menu.addAction((f"{text}\t{aside}" if aside else text).replace("&", "&&"))
+    action.triggered.connect(take_typing)
+    action.triggered.connect(lambda: chosen())
+    return action
+
+
+class Chooser(Button):
+    """A button that shows the current choice of some kind, and opens `items`."""
+
+    def __init__(self, kind: str, width_px: int) -> None:
+        super().__init__()
+        _dressed(self, "", None, "plain")
+        self._kind, self._width_px = kind, width_px
+        self.items = QMenu(self)
+        self.setMenu(self.items)
+        self.setFont(theme.font(bold=True))
+
+    def show_choice(self, name: str) -> None:
+        shown = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, self._width_px)
+        self.setText(shown.replace("&", "&&"))
+        self.setAccessibleName(f"{self._kind}: {name}")
+        set_tip(self, f"{self._kind}: {name}")
+
+
+class Disclosure(Button):
+    """A button that shows and hides `content`, which starts hidden."""
+
+    def __init__(self, text: str, content: QWidget) -> None:
+        super().__init__()
+        _dressed(self, text, None, "quiet")
+        self.setCheckable(True)
+        self.toggled.connect(content.setVisible)
+        self.toggled.connect(self._point)
+        content.hide()
+        self._point(False)
+
+    def _point(self, shown: bool) -> None:
+        self.setIcon(QIcon(str(assets.icon("down.svg" if shown else "right.svg"))))
 
 
 def one_of(buttons: Iterable[QPushButton], parent: QWidget) -> QButtonGroup:
@@ -186,6 +272,7 @@ class Banner(QFrame):
         self.setProperty("role", "banner")
         self._message = label(wrap=True)
         self._message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._host: QWidget | None = None
         self._on_action: Callable[[], object] | None = None
         self._on_dismiss: Callable[[], object] | None = None
         self.action = button("", lambda: self._on_action and self._on_action())
@@ -215,6 +302,28 @@ class Banner(QFrame):
         self.action.setText(text)
         self.action.setVisible(bool(action))
         self.setVisible(bool(message))
+        self._place()
+
+    def float_over(self, host: QWidget) -> None:
+        """Stand over the foot of `host`, outside its layout."""
+        self._host = host
+        self.setParent(host)
+        host.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def _place(self) -> None:
+        if (host := self._host) is None or not self.text():
+            return
+        buttons_px = 70 + (self.action.sizeHint().width() if self.action.text() else 0)
+        line_px = self._message.fontMetrics().horizontalAdvance(self.text()) + buttons_px
+        width = min(line_px, _FLOATING_PX, host.width() - 2 * theme.MARGIN)
+        height = max(self.heightForWidth(width), 44)
+        self.setGeometry((host.width() - width) // 2, host.height() - height - theme.MARGIN, width, height)
+        self.raise_()
 
     def set_text_size(self, size_px: int) -> None:
         self._message.setFont(theme.font(size_px))
@@ -315,7 +424,9 @@ class Table(QTableWidget):
 def legend(colours: dict[str, str]) -> QWidget:
     """A dot and a word for each colour; `legend(theme.MODE_COLOURS)` explains the modes."""
     parts: list[Part] = []
-    for word, colour in {effort_word(word): colour for word, colour in colours.items()}.items():
+    if colours.keys() >= theme.MODE_COLOURS.keys():
+        colours = {effort_word(word): colour for word, colour in colours.items()}
+    for word, colour in colours.items():
         dot = QFrame()
         dot.setFixedSize(10, 10)
         dot.setStyleSheet(f"background: {colour}; border-radius: 5px;")

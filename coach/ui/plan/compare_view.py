@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from coach.planning.figures import comparison, lead_s
 from coach.ui import theme
+from coach.ui.library_dialog import LibraryDialog
 from coach.ui.plan.charts import Profile, draw_along
-from coach.ui.plan.library_dialog import LibraryDialog
 from coach.ui.plan.view import View
 from coach.ui.planner import Planner
 from coach.ui.plots import LinkedCursor, Plot

@@ -1,5 +1,6 @@
-"""The Plan page. It asks for a course, then for a rider, and then shows the plan."""
+"""The Plan page. It asks for a rider, then for a course, and then shows the plan."""
 
+from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,11 +9,12 @@ from PySide6.QtWidgets import QMenu, QProgressBar, QStackedWidget, QWidget
 
 from coach import library
 from coach.ui import theme
+from coach.ui.new_rider import RiderForm
 from coach.ui.plan.board import Board
-from coach.ui.plan.new_rider import RiderForm
 from coach.ui.plan.sliders import Sliders, WorthCard
 from coach.ui.plan.toolbar import Toolbar
 from coach.ui.widgets import STRETCH, Banner, Card, EmptyState, button, column, label, panel, row, scrolled
+from policies.rider import Rider
 
 if TYPE_CHECKING:
     from coach.ui.shell import Shell
@@ -75,14 +77,18 @@ class PlanPage(QWidget):
 
     def _asking(self) -> QWidget:
         self.form = RiderForm(self.planner.units)
-        self.form.entered.connect(self.planner.state.add_rider)
-        self.sample_rider = button("Use a sample rider ", kind="quiet")
-        self.sample_rider.setMenu(self.toolbar.rider_menu)
-        buttons = row(self.sample_rider, STRETCH, self.form.done)
-        card = Card("", label("Who is riding?", "title"), self.form, 4, buttons)
+        self.form.entered.connect(self._take_rider)
+        self.first_demo = button("Watch the demo", self.planner.shell.demo, "quiet")
+        words = label("Welcome to Derny", "title"), label("Three answers give you a race plan.", "muted")
+        card = Card("", column(*words, gap=4), 4, self.form, 4, row(self.first_demo, STRETCH, self.form.done))
         card.body.setContentsMargins(*[theme.MARGIN] * 4)
-        card.setFixedWidth(440)
+        card.setFixedWidth(470)
         return panel(column(STRETCH, row(STRETCH, card, STRETCH), 48, STRETCH))
+
+    def _take_rider(self, rider: Rider) -> None:
+        shell = self.planner.shell
+        shell.set_units(replace(shell.units, pounds=bool(self.form.unit.current())))
+        shell.add_rider(rider)
 
     def _waiting(self) -> EmptyState:
         self._progress = QProgressBar()
@@ -92,13 +98,13 @@ class PlanPage(QWidget):
 
     def _show_state(self) -> None:
         planner, bench = self.planner, self.planner.bench
-        if bench.policy:
-            stage = self.working
-        elif bench.course and not bench.rider:
+        if not bench.rider:
             stage = self.asking
+        elif bench.policy:
+            stage = self.working
         else:
             stage = self.waiting if bench.course or planner.loading.busy else self.empty
-        self.toolbar.setVisible(bench.course is not None)
+        self.toolbar.setVisible(bench.problem is not None)
         self.toolbar.refresh()
         self.worth.refresh()
         if stage is self.working:

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QComboBox, QMenu, QStackedWidget, QWidget
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from coach.files.names import safe_stem
 from coach.fitting.history import Done, add_to_history, fitted_intervals, load_history, to_fit
@@ -18,12 +18,23 @@ from coach.guided.protocols import Protocol
 from coach.ui import theme
 from coach.ui.dialogs import choose_file, choose_save_path, confirm
 from coach.ui.error_log import guarded
-from coach.ui.plan.new_rider import NewRiderDialog
+from coach.ui.new_rider import NewRiderDialog
 from coach.ui.rider.fits import FitView
 from coach.ui.rider.guided import GuidedView
 from coach.ui.rider.profile import ProfileView
 from coach.ui.rider.prompter import Prompter
-from coach.ui.widgets import STRETCH, Banner, EmptyState, Segmented, button, column, panel, row, scrolled
+from coach.ui.widgets import (
+    STRETCH,
+    EmptyState,
+    Segmented,
+    add_item,
+    button,
+    column,
+    menu_button,
+    panel,
+    row,
+    scrolled,
+)
 from policies.errors import InputError
 from policies.fitting.result import Fit
 from policies.rider import Origin, Rider
@@ -41,11 +52,13 @@ class RiderPage(QWidget):
         super().__init__()
         self._shell = shell
         self.state, self.profiles = shell.state, shell.state.profiles
-        self.banner = Banner()
-        self.profile, self.fits = ProfileView(), FitView()
+        self.banner = shell.banner
+        self.profile, self.fits = ProfileView(shell.state), FitView()
         self.guided, self.prompter = GuidedView(shell.preferences), Prompter()
         self._lay_out()
-        self.profile.form.edited.connect(self._edit)
+        self.profile.form.failed.connect(shell.show_error)
+        self.profile.form.from_rides.clicked.connect(lambda: self.show_tab(FITS))
+        self.profile.form.from_test.clicked.connect(lambda: self.show_tab(GUIDED))
         self.fits.told.connect(self.banner.tell)
         self.fits.accepted.connect(self._keep_fit)
         self.guided.chosen.connect(self._begin_test)
@@ -54,37 +67,31 @@ class RiderPage(QWidget):
         self.prompter.ended.connect(self._end_test)
         self.prompter.failed.connect(self._leave_test)
         shell.units_changed.connect(self._show)
-        QShortcut(QKeySequence.StandardKey.Undo, self, self.undo.click)
         self.state.rider_changed.connect(self._show)
         self._show()
 
     def _lay_out(self) -> None:
-        self.riders = QComboBox()
-        self.riders.setAccessibleName("Rider")
-        self.riders.setFixedWidth(260)
-        self.riders.activated.connect(lambda index: self._select(self.profiles.all[index].path))
         self.undo = button("Undo", self._undo, "quiet", "Changes are saved as you make them")
-        more = button("Manage     ")
-        more.setMenu(menu := QMenu(self))
-        menu.addAction("Open a rider file…", self._choose_file)
-        menu.addAction("Save a copy…", self._choose_copy)
-        self.delete = menu.addAction("Delete this rider…", self._ask_to_delete)
+        self.manage = menu_button("Manage")
+        menu = self.manage.menu()
+        add_item(menu, "New rider…", self._new_rider)
+        add_item(menu, "Duplicate this rider", self._duplicate)
+        add_item(menu, "Open a rider file…", self._choose_file)
+        add_item(menu, "Save as a file…", self._choose_copy)
+        self.delete = add_item(menu, "Delete this rider…", self._ask_to_delete)
         self.tabs = Segmented("Part of the page", ["Profile", "Fit from files", "Guided tests"])
         self.tabs.changed.connect(self.show_tab)
         self.tabs.changed.connect(self.banner.clear)
         self._tabs = QStackedWidget()
         for view in (self.profile, self.fits, scrolled(self.guided)):
             self._tabs.addWidget(view)
-        self._header = panel(
-            row(self.riders, button("New rider…", self._new_rider), more, self.undo, STRETCH, self.tabs)
-        )
+        self._header = panel(row(self.tabs, STRETCH, self.undo, self.manage))
         self.empty = EmptyState(
             "Who is riding?",
-            "A plan is only as good as its rider. Start with mass and FTP, then measure the rest from ride "
-            "files or with a guided test.",
+            "A plan is only as good as its rider. Start with FTP and weight, then measure the rest from your "
+            "rides or with a test.",
             button("New rider…", self._new_rider, "primary"),
             button("Open a rider file…", self._choose_file),
-            button("See an example", lambda: self._select(self.profiles.all[-1].path), "quiet"),
         )
         self._screens = QStackedWidget()
         for screen in (self.empty, self._tabs, self.prompter):
@@ -93,8 +100,7 @@ class RiderPage(QWidget):
         self._screens.currentChanged.connect(
             lambda: self._header.setVisible(self._screens.currentWidget() is self._tabs)
         )
-        # Messages stand under the header, so that none of its controls moves under the mouse.
-        layout = column(self._header, self.banner, self._screens, gap=12)
+        layout = column(self._header, self._screens, gap=12)
         layout.setContentsMargins(theme.MARGIN, 12, theme.MARGIN, theme.GAP)
         layout.setStretchFactor(self._screens, 1)
         self.setLayout(layout)
@@ -133,7 +139,8 @@ class RiderPage(QWidget):
 
     def _delete(self) -> None:
         with self._acting():
-            self.state.delete_rider()
+            assert self.state.rider_path
+            self.state.delete(self.state.rider_path)
 
     def _show(self) -> None:
         current = self.profiles.current
@@ -141,9 +148,6 @@ class RiderPage(QWidget):
             self._screens.setCurrentWidget(self._tabs if current else self.empty)
         if current is None:
             return
-        self.riders.clear()
-        self.riders.addItems([one.rider.name + " (built in)" * one.built_in for one in self.profiles.all])
-        self.riders.setCurrentIndex([one.path for one in self.profiles.all].index(current.path))
         self.undo.setEnabled(self.profiles.can_undo)
         self.delete.setEnabled(not current.built_in)
         self.profile.show_rider(current.rider, self._shell.units)
@@ -158,16 +162,13 @@ class RiderPage(QWidget):
             self.banner.tell(str(error), "warning")
             return []
 
-    def _select(self, path: Path) -> None:
-        with self._acting():
-            self.state.choose_rider(path)
-
     def _new_rider(self) -> None:
-        def add(rider: Rider) -> None:
-            with self._acting():
-                self.state.add_rider(rider)
+        NewRiderDialog(self, self._shell.units, self._shell.add_rider).open()
 
-        NewRiderDialog(self, self._shell.units, add).open()
+    def _duplicate(self) -> None:
+        with self._acting():
+            self.state.add_rider(self.rider)
+            self.banner.tell(f"This is {self.rider.name}, a copy. Change it as you like.", "good")
 
     def _choose_file(self) -> None:
         choose_file(self, "Open a rider", self.open_file, RIDER_FILES)
@@ -181,16 +182,8 @@ class RiderPage(QWidget):
         choose_save_path(self, "Save a copy", f"{safe_stem(self.rider.name)}.toml", save, RIDER_FILES)
 
     def _ask_to_delete(self) -> None:
-        detail = "Their profile and checklist go. Their plans and rides stay."
+        detail = "Their values, bikes and list of tests go. Their plans and rides stay."
         confirm(self, f"Delete {self.rider.name}?", detail, "Delete", self._delete)
-
-    def _edit(self, values: dict[str, Any], origin: Origin) -> None:
-        with self._acting():
-            assert self.profiles.current
-            built_in = self.profiles.current.built_in
-            self.state.save_rider(changed(self.rider, values, origin))
-            if built_in:
-                self.banner.tell(f"A built-in rider stays as it is, so the change is in {self.rider.name}.")
 
     def _keep_fit(self, measurement: Measurement, fit: Fit) -> None:
         with self._acting():
@@ -209,10 +202,14 @@ class RiderPage(QWidget):
     def _keep_p_get(self, power_w: float) -> None:
         with self._acting():
             if not 0.3 * self.rider.cp_w < power_w < self.rider.cp_w:
-                raise InputError(f"P_GET lies a little below CP, {self.rider.cp_w:.0f} W. Check the value.")
+                raise InputError(
+                    f"The aerobic threshold lies a little below CP, {self.rider.cp_w:.0f} W. Check the value."
+                )
             origin = Origin("measured", date.today().isoformat(), "a lab's ramp test")
             self.state.save_rider(changed(self.rider, {"p_get_w": power_w}, origin))
-            self.banner.tell("Saved P_GET. The interval tests' powers now follow from it.", "good")
+            self.banner.tell(
+                "Saved the aerobic threshold. The interval tests' powers now follow from it.", "good"
+            )
 
     def _begin_test(self, protocol: Protocol) -> None:
         with self._acting():
@@ -238,7 +235,7 @@ class RiderPage(QWidget):
                 add_to_history(self.state.own_rider().path, [done])
             if protocol.kind == "ramp":
                 self.banner.tell(
-                    f"The ramp ended at {outcome.top_w:.0f} W. Enter the P_GET that the lab finds."
+                    f"The ramp ended at {outcome.top_w:.0f} W. Enter the lab's aerobic threshold."
                 )
                 self.guided.p_get.setFocus()
             elif outcome.rehearsal:

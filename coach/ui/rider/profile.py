@@ -1,36 +1,31 @@
 """The profile beside the model that it makes."""
 
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from coach.ui import theme
+from coach.planning.state import State
 from coach.ui.rider.charts import ChartView
 from coach.ui.rider.form import ProfileForm
-from coach.ui.widgets import Card, scrolled
+from coach.ui.widgets import Card, column, row, scrolled
 from coach.units import Units
 from policies.fitting.model_charts import duration_chart, highest_power_chart, recovery_chart
 from policies.rider import Rider
 
 
 class ProfileView(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, state: State) -> None:
         super().__init__()
-        self.form = ProfileForm()
+        self.form = ProfileForm(state)
         self.charts = {
-            draw: ChartView(least_px=100) for draw in (duration_chart, highest_power_chart, recovery_chart)
+            draw: ChartView(least_px=90) for draw in (duration_chart, highest_power_chart, recovery_chart)
         }
-        form = Card("", scrolled(self.form))
-        form.setMinimumWidth(500)
-        form.setMaximumWidth(760)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(theme.GAP)
-        grid.addWidget(form, 0, 0, 2, 1)
-        for view, place in zip(self.charts.values(), ((0, 1, 1, 2), (1, 1, 1, 1), (1, 2, 1, 1)), strict=True):
-            grid.addWidget(Card("", view), *place)
-        for index, share in enumerate((3, 2, 2)):
-            grid.setColumnStretch(index, share)
-        for index in range(2):
-            grid.setRowStretch(index, 1)
+        cards = [Card("", view) for view in self.charts.values()]
+        # Cadence has its values under Advanced.
+        cards[1].hide()
+        self.form.advanced.toggled.connect(cards[1].setVisible)
+        layout = row(scrolled(self.form), column(*cards, gap=12), gap=12)
+        layout.setStretch(0, 2)
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
 
     def show_rider(self, rider: Rider, units: Units) -> None:
         self.form.show_rider(rider, units)

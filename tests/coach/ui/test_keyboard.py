@@ -50,12 +50,12 @@ def name_of(widget):
 
 
 def tab_stops(qtbot, window):
-    window.bar.open.setFocus()
+    window.bar.rider.setFocus()
     stops = []
     while (focused := QApplication.focusWidget()) not in stops:
         stops.append(focused)
         qtbot.keyClick(focused, Qt.Key.Key_Tab)
-    assert focused is window.bar.open, f"Tab is trapped at {name_of(focused)}"
+    assert focused is window.bar.rider, f"Tab is trapped at {name_of(focused)}"
     return stops
 
 

@@ -1,21 +1,19 @@
 import re
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
 
 import coach.ui
+from assets import built_in_courses
+from coach.files.logs import error_log_path
+from coach.files.version import version
 from coach.ui.shell import Shell
 from coach.units import Units
 from policies.policy_file import save_policy
 from tests.coach.live.riding import hill
-
-
-def drop(shell, path):
-    content = QMimeData()
-    content.setUrls([QUrl.fromLocalFile(path)])
-    mouse = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    shell.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, content, *mouse))
+from tests.coach.planning.samples import hill_gpx
+from tests.coach.ui.plan.using import choose, dialog, drop
 
 
 def test_a_dropped_policy_goes_to_the_start_line(shell, until, tmp_path):
@@ -34,12 +32,13 @@ def test_a_dropped_file_of_no_known_kind_is_named_in_a_message(shell, until, tmp
 
 def test_units_and_size_are_remembered(qtbot, shell):
     with qtbot.waitSignal(shell.units_changed):
-        shell.bar.distance.buttons[1].click()
+        choose(shell.menus.view, "Miles")
     shell.resize(shell.width(), 555)
     shell.close()
     again = Shell()
     qtbot.addWidget(again)
-    assert (again.units, again.bar.distance.current(), again.height()) == (Units(miles=True), 1, 555)
+    again.menus.view.aboutToShow.emit()
+    assert (again.units, again.menus.miles.isChecked(), again.height()) == (Units(miles=True), True, 555)
 
 
 def test_the_keys_reach_a_page_and_full_screen(qtbot, shell, until):
@@ -54,20 +53,52 @@ def test_the_keys_reach_a_page_and_full_screen(qtbot, shell, until):
     assert not shell.isFullScreen() and shell.bar.isVisible()
 
 
-def test_the_arrow_keys_move_through_a_group_of_buttons(qtbot, shell, until):
+def test_the_arrow_keys_move_through_a_group_of_buttons_and_enter_presses_one(qtbot, shell, until):
+    form = shell.show_page("plan").form
     shell.activateWindow()
     until(shell.isActiveWindow)
-    shell.bar.distance.buttons[0].setFocus()
-    qtbot.keyClick(shell.bar.distance.buttons[0], Qt.Key.Key_Right)
-    assert shell.units.miles
-    shell.set_units(Units(pounds=True))
+    form.unit.buttons[0].setFocus()
+    qtbot.keyClick(form.unit.buttons[0], Qt.Key.Key_Right)
+    assert form.mass.edit.accessibleName() == "Weight, lb"
     qtbot.keyClick(shell.focusWidget(), Qt.Key.Key_Tab)
-    assert shell.bar.mass.buttons[1].hasFocus()
+    assert form.bike.buttons[0].hasFocus()
+    qtbot.keyClick(form.bike.buttons[1], Qt.Key.Key_Return)
+    assert form.bike.current() == 1
 
 
-def test_enter_presses_a_button(qtbot, shell):
-    qtbot.keyClick(shell.bar.mass.buttons[1], Qt.Key.Key_Return)
-    assert shell.units.pounds
+def test_a_message_moves_no_control(shell):
+    page = shell.show_page("plan")
+    before = page.geometry()
+    shell.show_error("The disk is full. " * 20)
+    shell.layout().activate()
+    assert page.geometry() == before and shell.centralWidget().rect().contains(shell.banner.geometry())
+
+
+def test_an_opened_file_is_offered_again(shell, until, tmp_path):
+    shell.open_file(hill_gpx(tmp_path))
+    until(lambda: shell.state.course)
+    shell.planner.open_course(built_in_courses()["flat-4k"])
+    until(lambda: shell.state.course.name != "Hill")
+    choose(shell.menus.recent, "hill.gpx")
+    until(lambda: shell.state.course.name == "Hill")
+
+
+def test_help_explains_the_words_and_leads_to_the_log(shell):
+    choose(shell.menus.help, "How Derny works")
+    assert {"W′", "CP", "TSS"} <= {part.text() for part in dialog(shell).findChildren(QLabel)}
+    choose(shell.menus.help, "About")
+    assert version() in dialog(shell).about.title.text()
+    choose(shell.menus.help, "Show the log")
+    assert str(error_log_path()) in shell.banner.text()
+
+
+def test_a_page_with_something_to_lose_is_asked_about_and_keeps_its_rider(shell):
+    shell.show_page("plan").close_question = lambda: ("End this ride?", "It is kept.", "End ride")
+    shell.bar.rider.items.aboutToShow.emit()
+    assert not any(action.isEnabled() for action in shell.bar.rider.items.actions())
+    assert not shell.close() and shell.isVisible()
+    dialog(shell).accept()
+    assert not shell.isVisible()
 
 
 def test_a_window_too_tall_for_the_screen_fills_it(shell):

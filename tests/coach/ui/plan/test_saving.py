@@ -2,7 +2,7 @@ from PySide6.QtWidgets import QPushButton
 
 from coach import library
 from coach.files.folders import data_subfolder
-from coach.ui.plan.library_dialog import LibraryDialog
+from coach.ui.library_dialog import LibraryDialog
 from coach.units import clock
 from policies.policy_file import load_policy
 from tests.coach.planning.samples import ANA, hill_policy

@@ -4,18 +4,30 @@ import warnings
 
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QLineEdit
 
 
-def drop(window, path):
+def drop(window, *paths):
     dragged = QMimeData()
-    dragged.setUrls([QUrl.fromLocalFile(path)])
+    dragged.setUrls([QUrl.fromLocalFile(path) for path in paths])
     how = Qt.DropAction.CopyAction, dragged, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     # Qt 6.12 would rather have a QPointF, which older ones refuse.
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         entering = QDragEnterEvent(QPoint(600, 400), *how)
     QApplication.sendEvent(window, entering)
     QApplication.sendEvent(window, QDropEvent(QPointF(600, 400), *how))
+
+
+def enter(field, text):
+    """Type over what is in a field, and press Enter."""
+    box = getattr(field, "edit", field)
+    assert box.isVisible() and box.isEnabled()
+    box.setFocus()
+    box.selectAll()
+    QTest.keyClick(box, Qt.Key.Key_Delete)
+    QTest.keyClicks(box, text)
+    QTest.keyClick(box, Qt.Key.Key_Return)
 
 
 def dialog(window, kind=QDialog):

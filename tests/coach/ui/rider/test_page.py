@@ -1,29 +1,19 @@
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog
 
 from coach import library
 from coach.formats.riders import load_rider, save_rider
 from coach.ui.rider.page import FITS
 from coach.units import Units
+from tests.coach.ui.plan.using import choose, dialog, enter
 from tests.policies.fitting.simulated import SUBJECTS, Lab
 
 RIDER = SUBJECTS[14]
 
 
-@pytest.fixture
-def enter(qtbot):
-    def type_into(box, text):
-        box.selectAll()
-        qtbot.keyClicks(box, text)
-        qtbot.keyClick(box, Qt.Key.Key_Return)
-
-    return type_into
-
-
-def test_an_edit_is_saved_marked_drawn_and_can_be_undone(page, saved, enter):
+def test_an_edit_is_saved_marked_drawn_and_can_be_undone(page, saved):
     form = page.profile.form
     assert form.marks["w_prime_j"].text() == "Assumed"
     enter(form.boxes["w_prime_j"], "21.5")
@@ -35,44 +25,73 @@ def test_an_edit_is_saved_marked_drawn_and_can_be_undone(page, saved, enter):
     assert (saved().w_prime_j, form.marks["w_prime_j"].text()) == (15_000, "Assumed")
 
 
-def test_an_impossible_value_is_refused_in_the_forms_words(page, saved, enter):
-    enter(page.profile.form.boxes["cp_w"], "4")
-    assert page.banner.text().startswith("CP is 4, but must be between 20 and 800 W")
-    assert saved().cp_w == page.profile.form.boxes["cp_w"].value() == 250
+def test_a_wrong_entry_stays_and_is_marked_with_its_range_until_the_rider_changes(page, shell, saved):
+    box = page.profile.form.boxes["cp_w"]
+    enter(box, "2500")
+    enter(page.profile.form.boxes["mass_kg"], "70")
+    assert (box.text(), box.problem.text(), saved().cp_w) == ("2500", "It must be between 20 and 800 W.", 250)
+    choose(page.manage.menu(), "Duplicate")
+    assert (box.text(), box.wrong, shell.state.rider.name) == ("250", False, "Ana 2")
+    enter(page.profile.form.texts["name"], "ANA")
+    assert "already" in page.profile.form.texts["name"].problem.text()
 
 
-def test_pounds_gears_and_the_recovery_model(page, shell, saved, enter):
+@pytest.mark.parametrize("leave", ["page", "button", "close", "pause"])
+def test_what_is_half_typed_is_not_lost(qtbot, page, shell, saved, until, leave):
+    box = page.profile.form.boxes["mass_kg"].edit
+    shell.activateWindow()
+    until(shell.isActiveWindow)
+    box.setFocus()
+    box.selectAll()
+    qtbot.keyClicks(box, "68")
+    {
+        "page": lambda: shell.turn_to("rider"),
+        "button": page.profile.form.advanced.click,
+        "close": shell.close,
+        "pause": lambda: until(lambda: saved().mass_kg == 68),
+    }[leave]()
+    assert saved().mass_kg == 68
+
+
+def test_pounds_gears_and_the_recovery_model(page, shell, saved):
     form = page.profile.form
     shell.set_units(Units(pounds=True))
     enter(form.boxes["mass_kg"], "150")
+    form.advanced.click()
     enter(form.texts["bike.chainrings"], "39/54")
     form.model.buttons[1].click()
     rider = saved()
     assert (rider.mass_kg, rider.bike.chainrings) == (pytest.approx(68.04, abs=0.01), (39, 54))
     assert (rider.recovery.model, rider.origin("recovery.a").kind) == ("linear", "assumed")
     assert form.boxes["recovery.a"].isVisible()
-    form.presets.menu().actions()[0].trigger()
-    assert (saved().bike.cda_m2, form.marks["bike.cda_m2"].text()) == (
-        0.24,
-        "Assumed: a typical time-trial bike",
-    )
 
 
-def test_the_empty_page_leads_to_a_first_rider(shell, saved, qtbot):
+def test_each_bike_keeps_its_own_values(page, shell, saved):
+    form = page.profile.form
+    choose(form.add_bike.menu(), "A typical time-trial")
+    assert form.marks["bike.drivetrain_efficiency"].text() == "Assumed: typical"
+    enter(form.boxes["bike.cda_m2"], "0,21")
+    enter(form.texts["bike_name"], "<i>Shiv")
+    choose(shell.bar.bike.items, "Bike")
+    assert (form.boxes["bike.cda_m2"].text(), form.marks["bike.cda_m2"].text()) == ("0.300", "Assumed")
+    form.remove_bike.click()
+    assert (shell.bar.bike.text(), saved().bike.cda_m2, saved().other_bikes) == ("<i>Shiv", 0.21, ())
+
+
+def test_the_empty_page_leads_to_a_first_rider(shell, saved):
     page = shell.show_page("rider")
     page.empty.buttons.itemAt(1).widget().click()
-    form = page.findChild(QDialog).form
-    qtbot.keyClicks(form.name, "Bo")
-    form.done.click()
-    assert (saved().name, page.riders.currentText(), page.profile.isVisible()) == ("Bo", "Bo", True)
+    form = dialog(shell).form
+    enter(form.ftp, "240")
+    enter(form.mass, "60")
+    assert (saved().ftp_w, shell.bar.rider.text(), page.profile.isVisible()) == (240, "Rider", True)
     assert page.profile.form.marks["cp_w"].text() == "Assumed: taken to equal FTP"
 
 
-def test_a_built_in_rider_is_copied_and_not_changed(shell, saved, enter):
+def test_a_built_in_rider_is_copied_and_not_changed(shell, saved):
     page = shell.show_page("rider")
-    assert page.empty.isVisible()
-    page.empty.buttons.itemAt(3).widget().click()
-    assert page.profile.form.marks["cp_w"].text() == "Measured, from the paper's all-out tests"
+    shell.bar.rider.items.aboutToShow.emit()
+    choose(shell.bar.rider.items.actions()[-1].menu(), "Subject 16")
     enter(page.profile.form.boxes["cp_w"], "215")
     assert (saved().name, saved().cp_w, load_rider("subject-16").cp_w) == ("Subject 16 (copy)", 215, 206)
 
@@ -81,13 +100,13 @@ def test_a_rider_file_is_shelved_once_and_can_be_deleted(page, tmp_path):
     save_rider(replace(RIDER, name="<b>Bo"), tmp_path / "guest.toml")
     for _ in range(2):
         page.open_file(tmp_path / "guest.toml")
-    assert (page.riders.currentText(), len(library.entries("riders"))) == ("<b>Bo", 2)
+    assert (page.rider.name, len(library.entries("riders"))) == ("<b>Bo", 2)
     page.delete.trigger()
     page.findChild(QDialog).accept()
-    assert (page.riders.currentText(), (tmp_path / "guest.toml").exists()) == ("Ana", True)
+    assert (page.rider.name, (tmp_path / "guest.toml").exists()) == ("Ana", True)
 
 
-def test_a_fit_is_corrected_priced_and_saved_only_when_asked(page, saved, until, enter, tmp_path):
+def test_a_fit_is_corrected_priced_and_saved_only_when_asked(page, saved, until, tmp_path):
     fits = page.fits
     page.show_tab(FITS)
     fits.course.setCurrentText("Flat 4 km")

@@ -1,9 +1,8 @@
 """The library: what has been saved, to open, compare or delete."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
-from coach import library
 from coach.files.folders import Subfolder
 from coach.planning.library_items import Item, items
 from coach.ui import theme
@@ -17,14 +16,16 @@ from policies.errors import InputError
 _SUBFOLDERS: dict[Subfolder, str] = {
     "plans": "No plans yet. “Save” on the Plan page keeps one here.",
     "courses": "No courses yet. Each one that you open is kept here.",
-    "riders": "No riders yet. Make one from the rider's menu on the Plan page.",
+    "riders": "No riders yet. Make one from the rider's menu at the top of the window.",
     "rides": "No rides yet. Each one that you ride is recorded here.",
 }
 _SECOND_USES = {"plans": "Compare with this", "riders": "Edit", "rides": "Plan its course"}
 
 
 class LibraryDialog(QDialog):
-    def __init__(self, parent: QWidget, planner: Planner, pinning: bool = False) -> None:
+    def __init__(
+        self, parent: QWidget, planner: Planner, subfolder: Subfolder = "plans", pinning: bool = False
+    ) -> None:
         """With `pinning`, it offers only plans, and only to compare."""
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -32,16 +33,25 @@ class LibraryDialog(QDialog):
         self.resize(840, 520)
         self._planner, self._pinning = planner, pinning
         self._items: list[Item] = []
+        self._found: list[Item] = []
         self._listing = Task(self)
-        self.subfolders = Segmented("Kind of file", [subfolder.capitalize() for subfolder in _SUBFOLDERS])
+        self.subfolders = Segmented(
+            "Kind of file", [name.capitalize() for name in _SUBFOLDERS], list(_SUBFOLDERS).index(subfolder)
+        )
         self.table = Table("Saved files", ["Name", "", "Saved"], text_columns=2)
         self.table.horizontalHeader().setMaximumSectionSize(380)
+        rider = planner.state.rider
+        self.only = QCheckBox(f"Only {rider.name[:30]}'s".replace("&", "&&") if rider else "")
+        self.only.setChecked(rider is not None)
+        self.only.toggled.connect(self._filter)
         self.note = label(role="muted", wrap=True)
         self.delete = button("Delete…", self._confirm_delete, "danger")
         self.second = button("", self._use_otherwise)
         self.use = button("Compare" if pinning else "Open", self._use, "primary")
         self.use.setDefault(True)
-        title = row(label("Compare with" if pinning else "Library", "title"), STRETCH, self.subfolders)
+        title = row(
+            label("Compare with" if pinning else "Library", "title"), STRETCH, self.only, 8, self.subfolders
+        )
         buttons = row(self.delete, STRETCH, button("Close", self.reject), self.second, self.use)
         self.setLayout(column(title, self.table, self.note, buttons, margin=theme.MARGIN))
         self.subfolders.setVisible(not pinning)
@@ -68,8 +78,18 @@ class LibraryDialog(QDialog):
         self._listing.run(lambda: items(subfolder, units, self._listing.progress), self._show_items)
 
     def _show_items(self, found: list[Item]) -> None:
+        self._found = found
+        self._filter()
+
+    def _filter(self) -> None:
+        """A ride from elsewhere names no rider, and so may be anyone's."""
+        state = self._planner.state
+        self.only.setVisible(self._subfolder in ("plans", "rides") and state.rider is not None)
+        everyone = not self.only.isChecked()
         self.table.clearSelection()
-        self._items = found
+        self._items = found = [
+            one for one in self._found if everyone or not one.rider or state.owns(one.rider)
+        ]
         self.table.set_rows(
             [[one.name, one.detail, f"{one.saved.day} {one.saved:%b %Y, %H:%M}"] for one in found]
         )
@@ -120,10 +140,8 @@ class LibraryDialog(QDialog):
 
     def _delete(self, item: Item) -> None:
         try:
-            library.remove(item.path)
+            self._planner.state.delete(item.path)
         except InputError as error:
             self.note.setText(str(error))
             return
-        self._planner.state.memory.forget(item.path)
-        self._planner.state.refresh()
         self._list()

@@ -1,0 +1,42 @@
+"""A task's progress, with the button that cancels it."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from coach.ui.tasks import Task
+from coach.ui.widgets import button, row
+
+# Work that ends sooner than this needs no word of waiting, which would only flicker.
+_PATIENCE_MS = 400
+
+
+class Progress(QWidget):
+    """It shows itself while the task is slow, and keeps its place meanwhile, so that nothing jumps."""
+
+    def __init__(self, task: Task, cancel: Callable[[], object] | None = None, width_px: int = 90) -> None:
+        super().__init__()
+        self.bar = QProgressBar(maximum=0)
+        self.bar.setAccessibleName("Progress")
+        self.bar.setFixedSize(width_px, 6)
+        self.cancel = button("Cancel", cancel or task.cancel, "link")
+        self.setLayout(row(self.bar, self.cancel))
+        keeping = self.sizePolicy()
+        keeping.setRetainSizeWhenHidden(True)
+        self.setSizePolicy(keeping)
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience.timeout.connect(self.show)
+        self.cancel.clicked.connect(self.hide)
+        task.progressed.connect(self._show_share)
+        task.busy_changed.connect(self._follow)
+        self._follow(task.busy)
+
+    def _follow(self, busy: bool) -> None:
+        self.hide()
+        self.bar.setMaximum(0)
+        (self._patience.start if busy else self._patience.stop)()
+
+    def _show_share(self, share: float) -> None:
+        self.bar.setMaximum(100)
+        self.bar.setValue(round(100 * share))
