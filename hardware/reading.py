@@ -27,3 +27,5 @@ class Reading:
     heart_rate_bpm: float | None = None
     # Those that went down since the reading before.
     pressed: tuple[Button, ...] = ()
+    # The power is known to be the mean over this long, which may reach back across a gap.
+    covers_s: float | None = None

@@ -26,6 +26,8 @@ class Status:
     calibrated: bool | None = None
     # The boxes of the screen that are being read, as x, y, width and height: keep windows off them.
     watching: tuple[tuple[int, int, int, int], ...] = ()
+    # An older CompuTrainer keeps its own air drag, so its wheel's speed is not the rider's.
+    ignores_drag: bool = False
 
 
 class Source(Protocol):
@@ -40,7 +42,7 @@ class Source(Protocol):
     def status(self) -> Status: ...
 
     def set_load(self, load: Load) -> None:
-        """The newest load wins, and outlasts a reconnection. A source with no load ignores it."""
+        """The newest load wins. Set it again every second, or it may lapse. A source with none ignores it."""
 
     def stop(self) -> None:
         """Release the load, close the device and end the thread."""

@@ -73,7 +73,7 @@ def _listen(scan_s: float) -> tuple[list[Entry], Entry | None]:
             "name": device.name,
             "address": device.address,
             "kind": device.kind,
-            "signal_dbm": device.signal_dbm,
+            "signal_dbm": device.signal_dbm if device.has_signal else None,
             "source": f"bluetooth:{unique_name(device, nearby)}" if device.kind in GIVE_POWER else None,
             "strap": None if device.kind in GIVE_POWER else unique_name(device, nearby),
         }
@@ -102,7 +102,7 @@ def _print_bluetooth(devices: list[Entry], problem: Entry | None) -> None:
         (
             f"  {device['name'] or device['address']}",
             device["kind"],
-            f"{device['signal_dbm']} dBm",
+            f"{device['signal_dbm']} dBm" if device["signal_dbm"] else "",
             f'--source "{device["source"]}"' if device["source"] else f'--strap "{device["strap"]}"',
         )
         for device in devices

@@ -11,6 +11,8 @@ START = b"\x07"
 TARGET_POWER, SIMULATION, ANSWER = 0x05, 0x11, 0x80
 SLOPE_TO_ERG = (SIMULATION, TARGET_POWER)
 SUCCESS, NOT_SUPPORTED, NOT_PERMITTED = 0x01, 0x02, 0x05
+# A trainer that knows no request for control needs none.
+GRANTS = (SUCCESS, NOT_SUPPORTED)
 # What the machine's status says when control has to be asked for again: reset, and control lost.
 CONTROL_ENDED = (b"\x01", b"\xff")
 

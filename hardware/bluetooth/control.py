@@ -38,6 +38,7 @@ class Control:
         self._one_at_a_time = asyncio.Lock()
         self._sent: bytes | None = None
         self._trouble = ""
+        self._has_asked = False
 
     @property
     def warning(self) -> str:
@@ -69,33 +70,46 @@ class Control:
             await asyncio.sleep(await asyncio.shield(self._step()))
 
     async def release(self) -> None:
+        """It is tried even without control: a trainer may hold our load while it says that we have none."""
         async with self._one_at_a_time:
-            command = commands.command_for(Released(), self._abilities)
-            if self.granted and command:
+            if self._has_asked and (command := commands.command_for(Released(), self._abilities)):
                 await self._ask(command)
 
     async def _step(self) -> float:
         """Send what is due, and return how long to wait."""
         async with self._one_at_a_time:
             command = commands.command_for(self._load(), self._abilities)
-            # A JetBlack Victory leaves simulation only when it is asked for control anew.
-            to_erg = command and self._sent and (self._sent[0], command[0]) == commands.SLOPE_TO_ERG
-            if not self.granted or to_erg:
+            if not self.granted:
                 return 0.0 if await self._take_control() else ASK_AGAIN_S
             if command is None or command == self._sent:
                 return POLL_S
+            if self._sent and (self._sent[0], command[0]) == commands.SLOPE_TO_ERG:
+                # A JetBlack Victory leaves simulation only when it is asked for control anew.
+                # FortiusANT refuses that, and leaves us in control.
+                self._sent = None
+                await self._request_control()
+                return 0.0
             await self._set(command)
             return BETWEEN_TARGETS_S
 
     async def _take_control(self) -> bool:
         self._sent = None
-        result = await self._ask(commands.REQUEST_CONTROL)
-        self.granted = result in (commands.SUCCESS, commands.NOT_SUPPORTED)
+        result = await self._request_control()
+        self.granted = result in commands.GRANTS
+        if result is not None and not self.granted:
+            # A bridge also refuses one that has control from before. Then it takes a release.
+            release = commands.command_for(Released(), self._abilities)
+            self.granted = release is not None and await self._ask(release) == commands.SUCCESS
         self._trouble = "" if self.granted else NO_ANSWER if result is None else TAKEN
-        if self.granted:
+        return self.granted
+
+    async def _request_control(self) -> int | None:
+        self._has_asked = True
+        result = await self._ask(commands.REQUEST_CONTROL)
+        if result in commands.GRANTS:
             # Some consoles send nothing before this. One that is running already may refuse it.
             await self._ask(commands.START)
-        return self.granted
+        return result
 
     async def _set(self, command: bytes) -> None:
         result = await self._ask(command)

@@ -38,12 +38,16 @@ class BluetoothSource(ReconnectingSource):
     needs: tuple[str, ...]
     silence_s: float
     wake_up: str
+    # What it means when packets keep coming without the quantity. Empty if that is only silence.
+    lacks = ""
 
     def __init__(self, name: str | None, lapse_s: float = math.inf) -> None:
         self._name = (name or "").strip()
         super().__init__(f"Looking for {self._name or f'a Bluetooth {self.noun}'}…", lapse_s)
         self._known: Nearby | None = None
+        # When the quantity last came on this connection, and when any packet that could hold it.
         self._heard_s: float | None = None
+        self._packet_s = -math.inf
 
     def _keep_connected(self) -> None:
         # One loop for all attempts: bleak keeps a connection to BlueZ for each loop that it has met.
@@ -118,7 +122,7 @@ class BluetoothSource(ReconnectingSource):
         if self._known:
             # Some take a new address when switched on again. Any other device may be a neighbour's.
             return bool(nearby.name) and nearby.name == self._known.name
-        return nearby.kind in self.kinds and self._name.casefold() in nearby.name.casefold()
+        return nearby.may_be(self.kinds, self._name)
 
     async def _listen(self, client: BleakClient, found: Nearby) -> None:
         offered = [uuid for uuid in PARSERS if offers(client, uuid)]
@@ -136,6 +140,8 @@ class BluetoothSource(ReconnectingSource):
     def _take(self, decoder: Decoder, uuid: str, packet: bytes) -> None:
         time_s = time.monotonic()
         self.traffic.heard(packet, time_s, uuid)
+        if uuid in self.needs:
+            self._packet_s = time_s
         if reading := decoder.feed(uuid, packet, time_s, self.quantity):
             self._heard_s, self._status = reading.time_s, self._working_status()
             self._readings.put(reading)
@@ -145,11 +151,14 @@ class BluetoothSource(ReconnectingSource):
         silent = DeviceError("silent", f"{label} is connected, but sends no data. {self.wake_up}.")
         while client.is_connected:
             quiet_s = time.monotonic() - (self._heard_s or connected_s)
-            if quiet_s > GIVE_UP_S:
+            lacking = (
+                self.lacks and not self._heard_s and time.monotonic() - self._packet_s < 2 * self.silence_s
+            )
+            if quiet_s > GIVE_UP_S and not lacking:
                 raise silent
             # The first packet can wait on control being granted.
             if quiet_s > self.silence_s * (1 if self._heard_s else 2):
-                self._report(silent)
+                self._report(DeviceError("no_power", f"{label} {self.lacks}") if lacking else silent)
             await asyncio.sleep(POLL_S)
         raise self._lost(label)
 

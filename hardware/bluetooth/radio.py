@@ -43,6 +43,15 @@ class Nearby:
     def label(self) -> str:
         return self.name or self.address
 
+    @property
+    def has_signal(self) -> bool:
+        """Systems give 127, or 0, for a strength that they do not know."""
+        return self.signal_dbm < 0
+
+    def may_be(self, kinds: tuple[Kind, ...], name: str) -> bool:
+        """Whether it goes by that part of a name. Only a name finds one that advertises no service."""
+        return name.casefold() in self.name.casefold() and (self.kind in kinds if self.kind else bool(name))
+
 
 async def discover(duration_s: float, enough: Callable[[list[Nearby]], bool]) -> list[Nearby]:
     """Listen until what was heard is `enough`. Trainers come first, and the nearest of each kind."""
@@ -60,12 +69,16 @@ async def discover(duration_s: float, enough: Callable[[list[Nearby]], bool]) ->
         raise radio_fault(error) from error
 
 
-def scan(duration_s: float = SCAN_S, cancel: threading.Event | None = None) -> list[Nearby]:
-    """The trainers, power meters and straps in range."""
+def scan(duration_s: float = SCAN_S, cancel: threading.Event | None = None, name: str = "") -> list[Nearby]:
+    """The trainers, power meters and straps in range, and whatever else has `name` in its name."""
     listening = discover(duration_s, lambda _: cancel is not None and cancel.is_set())
     # On Windows bleak hangs on a thread where Qt or a screen grabber has set up COM, so it gets a new one.
     with ThreadPoolExecutor(1, "Bluetooth scan") as pool:
-        return [device for device in pool.submit(asyncio.run, listening).result() if device.kind]
+        return [
+            device
+            for device in pool.submit(asyncio.run, listening).result()
+            if device.kind or device.may_be((), name)
+        ]
 
 
 def unique_name(device: Nearby, nearby: list[Nearby]) -> str:
@@ -98,5 +111,5 @@ def _nearby(device: BLEDevice, advertisement: AdvertisementData) -> Nearby:
     return Nearby(name, device.address, kind, advertisement.rssi, device)
 
 
-def _rank(nearby: Nearby) -> tuple[int, int]:
-    return [*KINDS.values(), None].index(nearby.kind), -nearby.signal_dbm
+def _rank(nearby: Nearby) -> tuple[int, bool, int]:
+    return [*KINDS.values(), None].index(nearby.kind), not nearby.has_signal, -nearby.signal_dbm

@@ -22,6 +22,7 @@ class BluetoothTrainer(BluetoothSource):
     needs = (gatt.INDOOR_BIKE_DATA, gatt.POWER_MEASUREMENT)
     silence_s = 1.5
     wake_up = "Pedal to wake it"
+    lacks = "sends data, but measures no power. Choose a trainer or power meter that does."
 
     _control: Control | None = None
     _measures_only = False

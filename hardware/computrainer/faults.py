@@ -1,6 +1,7 @@
 """Each thing that goes wrong with a CompuTrainer, in words for the rider."""
 
 import errno
+import re
 import sys
 
 from hardware.computrainer.frames import Damage
@@ -17,6 +18,7 @@ MESSAGES = {
         "You have no permission to use {port}. On Linux, join the group that owns it "
         "(sudo usermod -aG dialout $USER), then log in again."
     ),
+    "failing": "The adapter on {port} or its driver is failing. Plug it in again, or reinstall its driver.",
     "no_answer": (
         "Nothing answers on {port}. Switch the CompuTrainer on, and push the stereo plug fully into "
         "the handlebar controller."
@@ -37,6 +39,12 @@ DAMAGE_WARNINGS = {
 NOT_CALIBRATED = (
     "The CompuTrainer is not calibrated, so its power may be wrong. Warm up, then do the roll-down."
 )
+OWN_DRAG = (
+    "This older CompuTrainer cannot take your air drag, so it will not feel like the road. "
+    "Your speed and distance come from your power."
+)
+# Access denied, which for a port means that it is in use; file not found; path not found.
+_WINDOWS_REASONS = {"5": "busy", "2": "missing", "3": "missing"}
 
 
 def fault(reason: str, port: str = "") -> DeviceError:
@@ -46,8 +54,9 @@ def fault(reason: str, port: str = "") -> DeviceError:
 def why_not_opened(error: Exception, platform: str = sys.platform) -> str:
     """The reason behind pyserial's error."""
     if platform == "win32":
-        # There it keeps only the text of the system's error, and "access denied" means that it is in use.
-        return "busy" if "PermissionError" in str(error) else "missing"
+        # There it keeps only the text of the system's error, which ends in its number.
+        number = re.search(r"(\d+)\)\s*$", str(error))
+        return _WINDOWS_REASONS.get(number[1] if number else "", "failing")
     code = getattr(error, "errno", None)
     if code in (errno.EBUSY, errno.EAGAIN):
         return "busy"
@@ -55,4 +64,4 @@ def why_not_opened(error: Exception, platform: str = sys.platform) -> str:
         return "forbidden"
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO, errno.EIO):
         return "missing"
-    return "not_a_port"
+    return "failing" if code in (errno.EPROTO, errno.EPIPE, errno.ETIMEDOUT) else "not_a_port"

@@ -10,7 +10,7 @@ import serial
 
 from hardware.computrainer.commands import COMMAND_PERIOD_S, RELEASE, Rotation
 from hardware.computrainer.decoder import Decoder
-from hardware.computrainer.faults import DAMAGE_WARNINGS, NOT_CALIBRATED, fault
+from hardware.computrainer.faults import DAMAGE_WARNINGS, NOT_CALIBRATED, OWN_DRAG, fault
 from hardware.computrainer.ports import PORT_ERRORS, linked, receive, serial_ports
 from hardware.computrainer.telemetry import Unit
 from hardware.errors import DeviceError
@@ -88,7 +88,7 @@ class CompuTrainer(ReconnectingSource):
         if not refusals:
             return fault("no_ports")
         for refusal in refusals:
-            if refusal.reason in ("busy", "forbidden"):
+            if refusal.reason in ("busy", "forbidden", "failing"):
                 return refusal
         if len(refusals) > 1:
             return fault("not_found", ", ".join(names))
@@ -137,8 +137,7 @@ class CompuTrainer(ReconnectingSource):
         while not self._stopping.is_set():
             power_messages, sending = decoder.power_messages, sender.is_alive()
             data, time_s = receive(line), self._clock()
-            if data:
-                self.traffic.heard(data, time_s)
+            self.traffic.heard(data, time_s)
             readings = decoder.feed(data, time_s)
             if not sending:
                 raise fault("blocked", name)
@@ -155,6 +154,8 @@ class CompuTrainer(ReconnectingSource):
     def _working_status(self) -> Status:
         unit = self.unit
         warnings = [NOT_CALIBRATED] if unit.calibrated is False else []
+        if unit.ignores_drag:
+            warnings.append(OWN_DRAG)
         if damage := self._decoder.damage(self._clock(), within_s=5.0):
             warnings.append(DAMAGE_WARNINGS[damage])
         return Status(
@@ -163,4 +164,5 @@ class CompuTrainer(ReconnectingSource):
             controls_load=True,
             roll_down_lb=unit.roll_down_lb,
             calibrated=unit.calibrated,
+            ignores_drag=unit.ignores_drag,
         )

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from hardware.computrainer.faults import fault
+from hardware.computrainer.faults import OWN_DRAG, fault
 from hardware.computrainer.ports import Port, serial_ports
 from hardware.computrainer.source import CompuTrainer
 from hardware.computrainer.telemetry import Unit
@@ -30,7 +30,8 @@ class Finding:
             return self.message
         state = f"calibrated at {unit.roll_down_lb:.2f} lb" if unit.calibrated else "not calibrated"
         cadence = "with a" if unit.cadence_sensor else "with no"
-        return f"A CompuTrainer{' Pro' if unit.pro_model else ''}, {state}, {cadence} cadence sensor."
+        found = f"A CompuTrainer{' Pro' if unit.pro_model else ''}, {state}, {cadence} cadence sensor."
+        return f"{found} {OWN_DRAG}" if unit.ignores_drag else found
 
 
 def survey(named: Iterable[str] = (), cancel: threading.Event | None = None) -> list[Finding]:

@@ -11,6 +11,7 @@ from hardware.reading import Button
 FRAME_PERIOD_S = 0.0303
 SPINSCAN_START = 0x40
 SPINSCAN_BARS = 24
+FIRMWARE_WITHOUT_DRAG = 2541
 
 BUTTONS = {
     0x01: Button.OTHER,  # Reset
@@ -45,6 +46,10 @@ class Unit:
     pro_model: bool | None = None
     drag_factor: bool | None = None
     firmware: int | None = None
+
+    @property
+    def ignores_drag(self) -> bool:
+        return self.drag_factor is False or self.firmware == FIRMWARE_WITHOUT_DRAG
 
 
 def measurement(message: bytes) -> tuple[Quantity, float] | None:

@@ -27,7 +27,10 @@ def _characteristic(uuid, properties, value=b""):
 
 
 class Peripheral:
-    """It takes one connection, and notifies every `period_s`. The faults are `silent` and `leave`."""
+    """It takes one connection, and notifies every `period_s`. The faults are `silent` and `leave`.
+
+    Before it is added, it can be given another `signal_dbm`, or told to advertise only its name.
+    """
 
     def __init__(self, name, rider: Behaviour | None = None, period_s=1.0):
         self.name = name
@@ -35,6 +38,8 @@ class Peripheral:
         self.period_s = period_s
         self.load: Road | float = Road(rolling_n=5.0, air_kg_m=0.2)
         self.silent = False
+        self.signal_dbm = -50
+        self.advertises_services = True
         self.connections = 0
         self._connection = None
         self._in_range = True
@@ -55,12 +60,11 @@ class Peripheral:
         self._device = await radio.new_device(services)
         self.address = self._device.random_address.to_string(False)
         uuids = b"".join(UUID.to_bytes(service.uuid) for service in services)
-        self._advertisement = AdvertisingData(
-            [
-                (AdvertisingData.COMPLETE_LOCAL_NAME, self.name.encode()),
-                (AdvertisingData.COMPLETE_LIST_OF_16_BIT_SERVICE_CLASS_UUIDS, uuids),
-            ]
-        )
+        parts = [(AdvertisingData.COMPLETE_LOCAL_NAME, self.name.encode())]
+        if self.advertises_services:
+            parts.append((AdvertisingData.COMPLETE_LIST_OF_16_BIT_SERVICE_CLASS_UUIDS, uuids))
+        self._advertisement = AdvertisingData(parts)
+        radio.signals_dbm[self.address] = self.signal_dbm
         self._device.on("connection", self._on_connection)
         self._running = asyncio.create_task(self._run())
 
@@ -133,14 +137,15 @@ class EmulatedPowerMeter(Peripheral):
 class EmulatedTrainer(Peripheral):
     """A strict Fitness Machine: `violations` lists every breach of the control point's rules.
 
-    Its quirks: `split` records as a Stages SB20, `waits_for_start` as an iConsole, and
-    `erg_needs_restart` as a JetBlack Victory.
+    Its quirks: `split` records as a Stages SB20, `waits_for_start` as an iConsole,
+    `erg_needs_restart` as a JetBlack Victory, `grants_once` as FortiusANT, and `no_power` as a Domyos bike.
     """
 
     def __init__(self, name="Emulated trainer", rider=None, period_s=1.0, feature=FEATURE):
         super().__init__(name, rider, period_s)
         self.feature = feature
         self.split = self.waits_for_start = self.erg_needs_restart = False
+        self.grants_once = self.no_power = False
         self.held_by_another_app = False
         self.answers = True
         self.grant_s = 0.0
@@ -168,7 +173,8 @@ class EmulatedTrainer(Peripheral):
 
     def _on_connection(self, connection):
         super()._on_connection(connection)
-        self._granted = self._started = self._indicating = False
+        self._granted &= self.grants_once
+        self._started = self._indicating = False
         self._answering = None
 
     def _packets(self):
@@ -177,7 +183,9 @@ class EmulatedTrainer(Peripheral):
         rig = self.rig
         speed, cadence, power = round(rig.speed_m_s * 360), round(rig.cadence_rpm * 2), round(rig.power_w)
         distance = (3462 + round(rig.distance_m)).to_bytes(3, "little")
-        if self.split:
+        if self.no_power:
+            parts = [bytes.fromhex("00 08 E6 08 1F 00")]
+        elif self.split:
             parts = [
                 b"\x11\0" + distance,
                 struct.pack("<HHh", 0x45, cadence, power),
@@ -203,7 +211,7 @@ class EmulatedTrainer(Peripheral):
 
     def _obey(self, command):
         opcode = command[0]
-        if self.held_by_another_app:
+        if self.held_by_another_app or (opcode == 0x00 and self._granted and self.grants_once):
             return 0x05
         if opcode == 0x00:
             self._granted, self._simulating = True, False

@@ -50,6 +50,7 @@ class EmulatedCompuTrainer:
 
     With a `speed`, the rider and the telemetry run so many times faster, and the driver should stamp its
     readings with `clock`. The faults are `unplug`, `flip_power_bit`, `silent`, `noise` and `loss`.
+    An `older` unit has firmware 2541, and keeps its own air drag whatever it is sent.
     """
 
     def __init__(self, rider: Behaviour | None = None, speed=1.0, calibrated=True):
@@ -61,6 +62,7 @@ class EmulatedCompuTrainer:
         self.tyre_lb = 2.25
         self.cadence_sensor = True
         self.heart_rate_sensor = True
+        self.older = False
         self.silent = False
         # The shares of bytes that are garbled, and that are lost.
         self.noise = 0.0
@@ -140,7 +142,7 @@ class EmulatedCompuTrainer:
             grade=self.settings[GRADE] / 1000 if self.mode == SLOPE else 0.0,
             mass_kg=max(self.settings[WEIGHT], 1) * LB_KG,
             rolling_n=self.settings[TYRE_DRAG] / 256 * LB_N + OWN_DRAG_N,
-            air_kg_m=self.settings[AIR_DRAG] / 256 * LB_N / (30 * MPH) ** 2,
+            air_kg_m=(2048 if self.older else self.settings[AIR_DRAG]) / 256 * LB_N / (30 * MPH) ** 2,
             headwind_m_s=self.settings[WIND] * MPH,
         )
 
@@ -208,8 +210,11 @@ class EmulatedCompuTrainer:
             6: 0x800 | round(rig.cadence_rpm) * measuring if self.cadence_sensor else 0,
             8: 199,
             9: 0x800 * self.calibrated | round(self.roll_down_lb * 256),
-            11: 0x301 | 0x800 * self.cadence_sensor | 0x400 * self.heart_rate_sensor,
-            12: 4095,
+            11: 0x201
+            | 0x100 * (not self.older)
+            | 0x800 * self.cadence_sensor
+            | 0x400 * self.heart_rate_sensor,
+            12: 2541 if self.older else 4095,
         }.get(kind, 0)
 
     def _write(self, data):

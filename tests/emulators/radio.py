@@ -33,6 +33,7 @@ class Radio:
     def __init__(self):
         self.unavailable = None
         self.scans = 0
+        self.signals_dbm = {}
         self.loop = asyncio.new_event_loop()
         self._link = LocalLink()
         self._numbers = itertools.count(1)
@@ -126,8 +127,9 @@ class _Scanner(BaseBleakScanner):
     def _hear(self, advertisement):
         name = advertisement.data.get(AdvertisingData.COMPLETE_LOCAL_NAME)
         services = advertisement.data.get(AdvertisingData.COMPLETE_LIST_OF_16_BIT_SERVICE_CLASS_UUIDS) or []
-        data = AdvertisementData(name, {}, {}, list(map(_uuid, services)), None, advertisement.rssi, ())
         address = advertisement.address.to_string(False)
+        signal_dbm = self.radio.signals_dbm.get(address, advertisement.rssi)
+        data = AdvertisementData(name, {}, {}, list(map(_uuid, services)), None, signal_dbm, ())
         self.call_detection_callbacks(self.create_or_update_device(address, address, name, None, data), data)
 
 

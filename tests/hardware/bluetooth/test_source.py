@@ -1,7 +1,11 @@
+import threading
+
 import pytest
 from bleak.exc import BleakBluetoothNotAvailableReason as Reason
 
+from coach.riding.sources import SOURCES
 from hardware.bluetooth import control
+from hardware.bluetooth.radio import scan
 from hardware.bluetooth.source import BluetoothTrainer
 from hardware.bluetooth.strap import WithStrap
 from hardware.load import Erg, Slope
@@ -52,6 +56,54 @@ def test_erg_follows_a_slope_on_a_trainer_that_must_be_restarted_for_it(trainer)
         source.set_load(Erg(1000))
         wait_until(lambda: trainer.load == 800)
     assert not trainer.violations
+
+
+def test_a_bridge_that_refuses_a_second_request_for_control_gets_erg_and_its_release(trainer):
+    trainer.grants_once = True
+    with running(BluetoothTrainer(trainer.name)) as source:
+        source.set_load(Slope(0.08, 80, 0.004, 0.3))
+        wait_until(lambda: trainer.load.grade == 0.08)
+        source.set_load(Erg(250))
+        wait_until(lambda: trainer.load == 250)
+        assert not status_where(source, lambda status: status.controls_load).warnings
+    sent = " ".join(command.hex() for command in trainer.commands)
+    assert sent == "00 07 11000020032824 00 05fa00 11000000000000"
+    wait_until(lambda: not trainer.connected)
+    # It counts us as in control on the next connection too.
+    with running(BluetoothTrainer(trainer.name)) as source:
+        source.set_load(Erg(180))
+        wait_until(lambda: trainer.load == 180)
+
+
+def test_a_bike_that_sends_no_power_is_said_to_measure_none(trainer, monkeypatch):
+    monkeypatch.setattr(BluetoothTrainer, "silence_s", 0.4)
+    monkeypatch.setattr("hardware.bluetooth.link.GIVE_UP_S", 1.0)
+    trainer.no_power = True
+    with running(BluetoothTrainer(trainer.name)) as source:
+        assert "measures no power" in trouble(source, "no_power")
+        assert source.read(1.0) is None
+    assert trainer.connections == 1
+
+
+def test_a_part_of_its_name_finds_a_trainer_that_advertises_no_service(radio, monkeypatch):
+    monkeypatch.setattr("hardware.bluetooth.radio.SCAN_S", 0.7)
+    console = EmulatedTrainer("iConsole+0051", period_s=0.1)
+    console.advertises_services = False
+    radio.add(console)
+    search = SOURCES["bluetooth"].detail.search
+    wait_until(lambda: search("iconsole", threading.Event()).usable == ["iConsole+0051"])
+    assert "type a part of its name" in search("", threading.Event()).report
+    with running(BluetoothTrainer("iconsole")) as source:
+        assert reading_where(source).power_w == 200
+
+
+def test_an_unknown_signal_strength_is_not_the_strongest(radio):
+    for name, signal_dbm in (("Next door", 127), ("Mine", -45)):
+        each = EmulatedTrainer(name, period_s=0.1)
+        each.signal_dbm = signal_dbm
+        radio.add(each)
+    heard = wait_until(lambda: len(found := scan(0.5)) == 2 and found)
+    assert [(each.name, each.signal_dbm) for each in heard] == [("Mine", -45), ("Next door", 127)]
 
 
 def test_after_a_lost_link_it_waits_for_its_own_trainer_and_not_a_neighbours(radio, trainer):

@@ -7,6 +7,7 @@ from statistics import median
 import pytest
 import serial
 
+from coach.riding.sources import open_source
 from hardware.computrainer.faults import MESSAGES, NOT_CALIBRATED, why_not_opened
 from hardware.computrainer.source import CompuTrainer
 from hardware.load import Erg, Slope
@@ -63,6 +64,13 @@ def test_a_scaled_clock_plays_a_riders_behaviour_quickly():
     assert first.power_w - last.power_w == pytest.approx(last.time_s - first.time_s, rel=0.5)
 
 
+def test_a_load_lapses_unless_it_is_renewed(computrainer):
+    with running(open_source(f"computrainer:{computrainer.port}")) as source:
+        wait_until(lambda: source.set_load(Erg(180)) or computrainer.load == 180)
+        wait_until(lambda: computrainer.load == 0)
+        assert source.status().connected
+
+
 def test_a_port_that_another_program_holds_is_busy_until_it_lets_go(computrainer):
     with (
         serial.Serial(computrainer.port, exclusive=True) as other,
@@ -103,6 +111,14 @@ def test_with_no_adapter_it_says_to_plug_one_in():
     [
         ("could not open port 'COM3': PermissionError(13, 'Access is denied.', None, 5)", "win32", "busy"),
         ("could not open port 'COM3': FileNotFoundError(2, 'Das System kann…', None, 2)", "win32", "missing"),
+        (
+            "Cannot configure port, something went wrong. Original message: "
+            "PermissionError(13, 'A device attached to the system is not functioning.', None, 31)",
+            "win32",
+            "failing",
+        ),
+        ("could not open port 'COM5': OSError(22, 'The semaphore timeout…', None, 121)", "win32", "failing"),
+        (errno.EPROTO, "linux", "failing"),
         (errno.EBUSY, "darwin", "busy"),
     ],
 )
