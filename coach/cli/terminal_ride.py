@@ -10,12 +10,13 @@ import click
 
 from coach.cli.output import print_json, tell, warn
 from coach.desktop.signals import ending_on_signals
+from coach.files.logs import error_log_path
 from coach.live.inputs import Command
 from coach.live.setup import Setup
 from coach.live.update import Phase, Update
 from coach.live.words import describe_summary, describe_update
 from coach.riding.session import Session
-from coach.riding.sources import kind_of
+from coach.riding.sources import NOT_FOR_A_GAME, kind_of
 from coach.units import METRIC
 from hardware.errors import DeviceError
 from policies.policy import Policy
@@ -31,7 +32,10 @@ def ride_in_terminal(policy: Policy, setup: Setup, as_json: bool) -> None:
     updates: queue.SimpleQueue[Update] = queue.SimpleQueue()
     session = Session(policy, setup, updates.put)
     warn(session.notes)
-    printer = _Printer(as_json, PATIENCE_S if kind_of(setup.source).patient else 0.0)
+    kind = kind_of(setup.source)
+    outdoors = kind.physics == "game" != policy.settings.physics
+    hint = f"{NOT_FOR_A_GAME} `derny solve --physics game` plans for that." * outdoors
+    printer = _Printer(as_json, PATIENCE_S if kind.patient else 0.0, hint)
     session.send(Command.GO)
     with ending_on_signals(lambda: session.send(Command.END)):
         try:
@@ -54,13 +58,17 @@ def ride_in_terminal(policy: Policy, setup: Setup, as_json: bool) -> None:
             session.close()
     printer.conclude()
     if session.recording_warning:
-        warn([f"The end of the ride could not be saved to {session.recording_path}."])
+        warn([f"The end of the ride could not be saved to {session.recording_path or 'the disk'}."])
     elif session.recording_path:
         tell(f"The ride is saved in {session.recording_path}.")
+    if not (session.last_update and session.last_update.summary):
+        more = " `derny ride --resume` goes on with the ride." * session.gave_up
+        raise click.ClickException(f"The coach failed. The details are in {error_log_path()}.{more}")
 
 
 class _Printer:
-    def __init__(self, as_json: bool, patience_s: float) -> None:
+    def __init__(self, as_json: bool, patience_s: float, hint: str) -> None:
+        self._hint = hint
         self._as_json = as_json
         self._patience_s = patience_s
         self._redraws = sys.stdout.isatty() and not as_json
@@ -68,6 +76,7 @@ class _Printer:
         self._printed: Update | None = None
         self._drawn_at = 0.0
         self._said: list[str] = []
+        self._device = ""
         self._heard = False
         self._fault: DeviceError | None = None
         self._fault_since = 0.0
@@ -105,8 +114,10 @@ class _Printer:
     def _say_what_is_new(self, update: Update) -> None:
         notices = [f"Warning: {warning}" for warning in update.status.warnings]
         notices += [update.message] if update.message else []
-        if device := update.status.device:
-            notices.append(f"Riding with {device}.")
+        if update.status.device not in ("", self._device):
+            self._device = update.status.device
+            notices.append(f"Riding with {self._device}.")
+        notices += [self._hint] if self._hint else []
         if update.offer:
             notices.append(update.offer.reason)
         if update.cp_change and not update.solving:

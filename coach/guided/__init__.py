@@ -1,1 +1,1 @@
-"""The paper's tests, ridden live: each step is prompted, loaded and recorded."""
+"""Tests of the rider and the trainer, ridden live: each step is prompted, loaded and recorded."""

@@ -52,6 +52,10 @@ class Guide:
         self.phase = Phase.FINISHED
         self.stopped_because = "" if self.complete else because
 
+    def ease_in(self) -> None:
+        """After the load was taken off from outside, bring it back gently."""
+        self._share = 0.0
+
     def take(self, reading: Reading) -> None:
         passed_s, _ = self.sensors.take(plausible(reading))
         self._has_cadence |= bool(reading.cadence_rpm)

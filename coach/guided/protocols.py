@@ -1,4 +1,4 @@
-"""The steps of the ramp, the 3-minute all-out test and the interval test."""
+"""The steps of the ramp, the 20-minute test, the 3-minute all-out test and the interval test."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -14,12 +14,13 @@ CAUTION = "These are maximal efforts: ride them only when well and rested. Any k
 WARM_UP_S = 600
 GET_READY_S = 10
 COOL_DOWN_S = 300
+TWENTY_MINUTES_S = 1200
 RAMP_W_PER_MIN = 25.0
 # Where an all-out effort should end: about half the highest cadence of a spent rider.
 END_SPEED_M_S = 8.0
 END_CADENCE_RPM = 78.0
 
-Kind = Literal["ramp", "3mt", "intervals"]
+Kind = Literal["ramp", "3mt", "intervals", "20min"]
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,20 @@ def ramp_test(rider: Rider, warm_up_s: float = WARM_UP_S) -> Protocol:
         _cool_down(rider),
     )
     return Protocol("ramp", "Ramp test", rider, steps)
+
+
+def twenty_minute_test(rider: Rider, warm_up_s: float = WARM_UP_S) -> Protocol:
+    """The rider paces it against a fixed resistance. Its target is a place to start."""
+    easy_w, start_w = _easy_w(rider), 5.0 * round((rider.cp_w + 0.5 * rider.w_prime_j / TWENTY_MINUTES_S) / 5)
+    prompt = "Start near the target, then give the most that you can hold. Use any gear."
+    steps = (
+        Step("Warm up", "Ride easily, in any gear.", warm_up_s, easy_w),
+        Step("Open the legs", "Find the gear and the rhythm for the test.", 120, start_w),
+        Step("Recover", "Spin easily, and have a drink.", 240, easy_w),
+        Step("The test", prompt, TWENTY_MINUTES_S, start_w),
+        _cool_down(rider),
+    )
+    return Protocol("20min", "20-minute test", rider, steps)
 
 
 def all_out_test(rider: Rider, warm_up_s: float = WARM_UP_S) -> Protocol:

@@ -1,7 +1,6 @@
-"""The thread that joins a source, the guide, the trainer's load and the recording."""
+"""A guided test in the ride loop: it joins the guide, the trainer's load and the recording."""
 
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -14,11 +13,11 @@ from coach.guided.rehearsal import Rehearsal
 from coach.live.update import Phase
 from coach.recordings.format import Heading
 from coach.recordings.recorder import Recorder, new_recording_path
-from coach.riding.session import POLL_S, TICK_S
+from coach.riding.loop import GAVE_UP, RideLoop
 from coach.riding.sources import open_source, split_spec
-from hardware.load import Released
+from coach.riding.writer import LateRecorder
 from hardware.reading import Reading
-from hardware.source import Source, Status
+from hardware.source import Status
 
 REHEARSAL_SPEED = 20.0
 
@@ -36,8 +35,11 @@ class Outcome:
     top_w: float
 
 
-class GuidedSession:
-    """`show` and `ended` are called on the session's thread."""
+class GuidedSession(RideLoop):
+    """Runs one guided test. `show` and `ended` are called on the ride's threads.
+
+    After `open` it waits for `start`, or for the handlebar's start button.
+    """
 
     def __init__(
         self,
@@ -46,84 +48,81 @@ class GuidedSession:
         show: Callable[[Cue, Status], object],
         ended: Callable[[Outcome], object],
         strap: str | None = None,
+        sensors: tuple[int, ...] = (),
+        control: bool = False,
     ) -> None:
         self._guide = Guide(protocol)
+        super().__init__(
+            Rehearsal(protocol.rider, self._guide.cue, REHEARSAL_SPEED)
+            if split_spec(spec)[0] == "sim"
+            else open_source(spec, strap=strap, sensors=sensors, control=control)
+        )
         self._spec, self._strap = spec, strap
         self._show, self._ended = show, ended
-        simulated = split_spec(spec)[0] == "sim"
-        self._rehearsal = Rehearsal(protocol.rider, self._guide.cue, REHEARSAL_SPEED) if simulated else None
-        self._source: Source = self._rehearsal or open_source(spec, strap=strap)
-        self._recorder: Recorder | None = None
-        self._zero_s = self._heard_s = 0.0
-        self._starting, self._stopping = threading.Event(), threading.Event()
-        self._thread = threading.Thread(target=self._run, name="guided test", daemon=True)
+        self._cue = self._guide.cue()
+        self._recorder = LateRecorder(self._writer.later)
+        self._zero_s = 0.0
+        self._starting = threading.Event()
 
-    def open(self) -> None:
-        """Connect. The test waits for `start`, or for the handlebar's start button."""
-        self._source.start()
-        self._heard_s = time.monotonic()
-        self._thread.start()
+    @property
+    def recording_warning(self) -> str:
+        return self._writer.warning or self._recorder.warning
 
     def start(self) -> None:
         """It begins as soon as power comes."""
         self._starting.set()
 
     def stop(self) -> None:
-        self._stopping.set()
+        self._ending.set()
 
-    def close(self) -> None:
-        """Stop, and wait until the load is released and the recording closed."""
-        self.stop()
-        if self._thread.ident is not None:
-            self._thread.join()
+    def _serve_requests(self) -> None:
+        if self._ending.is_set():
+            self._guide.stop()
 
-    def _run(self) -> None:
+    def _take_reading(self, reading: Reading) -> None:
         guide = self._guide
         try:
-            while guide.phase is not Phase.FINISHED:
-                self._turn()
+            guide.take(reading)
+            if self._starting.is_set():
+                guide.start()
         finally:
-            guide.stop("An error in Derny stopped the test.")
-            self._source.set_load(Released())
-            recorder = self._recorder
-            if recorder:
-                recorder.close()
-            self._source.stop()
-            problem = guide.stopped_because or (recorder.warning if recorder else "")
-            path = recorder.path if recorder else None
-            self._ended(
-                Outcome(guide.protocol, path, guide.complete, bool(self._rehearsal), problem, guide.top_w)
-            )
+            self._record(reading)
+        if guide.phase is Phase.FINISHED:
+            self.stop()
+        self._set_load(guide.load())
+        self._cue = guide.cue()
+        if self._playback:
+            self._playback.watch(self._cue)  # type: ignore[arg-type]  # It looks only at the phase.
+        if not self.gave_up:
+            self._show(self._cue, self._status())
 
-    def _turn(self) -> None:
-        guide = self._guide
-        reading = self._source.read(POLL_S)
-        if self._stopping.is_set():
-            guide.stop()
-        if reading is None and not self._rehearsal and time.monotonic() - self._heard_s >= TICK_S:
-            reading = Reading(time.monotonic())
-        if reading is None:
-            return
-        self._heard_s = time.monotonic()
-        guide.take(reading)
-        if self._starting.is_set():
-            guide.start()
-        self._source.set_load(guide.load())
-        self._record(reading)
-        cue, status = guide.cue(), self._source.status()
-        if self._rehearsal:
-            self._rehearsal.watch(cue)  # type: ignore[arg-type]  # It looks only at the phase.
-        if self._recorder and self._recorder.warning:
-            status = replace(status, warnings=(self._recorder.warning, *status.warnings))
-        self._show(cue, status)
+    def _ease_in(self) -> None:
+        self._guide.ease_in()
+
+    def _show_fault(self, fault: Status) -> None:
+        cue = self._cue
+        self._show(Cue(cue.phase, cue.title, "", cue.all_out, stale=True), fault)
 
     def _record(self, reading: Reading) -> None:
-        if self._recorder is None and self._guide.phase is Phase.RIDING:
-            protocol = self._guide.protocol
-            name = f"{protocol.name} (rehearsal)" if self._rehearsal else protocol.name
-            heading = Heading(
-                name, datetime.now().astimezone(), protocol.rider.name, self._spec, strap=self._strap
-            )
-            self._recorder, self._zero_s = Recorder(new_recording_path(heading), heading), reading.time_s
-        if self._recorder:
-            self._recorder.write(replace(reading, time_s=round(reading.time_s - self._zero_s, 4)))
+        if not self._recorder.begun and self._guide.phase is Phase.RIDING:
+            self._zero_s = reading.time_s
+            self._recorder.begin(self._open_recorder)
+        self._recorder.write(replace(reading, time_s=round(reading.time_s - self._zero_s, 4)))
+
+    def _open_recorder(self) -> Recorder:
+        protocol = self._guide.protocol
+        name = f"{protocol.name} (rehearsal)" if self._playback else protocol.name
+        heading = Heading(
+            name, datetime.now().astimezone(), protocol.rider.name, self._spec, strap=self._strap
+        )
+        return Recorder(new_recording_path(heading), heading)
+
+    def _close_recording(self) -> None:
+        self._recorder.close()
+
+    def _conclude(self) -> None:
+        guide, path = self._guide, self._recorder.path
+        with self._guard:
+            guide.stop(GAVE_UP)
+        problem = guide.stopped_because or self.recording_warning
+        self._ended(Outcome(guide.protocol, path, guide.complete, bool(self._playback), problem, guide.top_w))

@@ -4,11 +4,13 @@ from typing import TYPE_CHECKING
 
 from coach.live.setup import Setup
 from policies.rider import assumed_rider
+from policies.settings import Settings
 
 if TYPE_CHECKING:
     from policies.policy import Policy
 
 COURSE = "valley-18k"
+RIDER = "Club rider"
 # Half an hour's race in a few minutes to watch, or in a few seconds to read.
 WINDOW_SPEED = 10.0
 TERMINAL_SPEED = 200.0
@@ -18,7 +20,12 @@ def demo_policy() -> "Policy":
     from coach.formats.courses import load_course
     from policies.solve import solve
 
-    return solve(load_course(COURSE), assumed_rider("Club rider", mass_kg=72, cp_w=265, w_prime_j=20_000))
+    rider = assumed_rider(RIDER, mass_kg=72, cp_w=265, w_prime_j=20_000)
+    return solve(load_course(COURSE), rider, Settings(style="race"))
+
+
+def is_demo(policy: "Policy") -> bool:
+    return policy.rider.name == RIDER
 
 
 def window_setup(policy: "Policy") -> Setup:

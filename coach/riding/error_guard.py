@@ -1,19 +1,24 @@
 """Errors that nobody foresaw. They are logged and mentioned, and the ride goes on."""
 
+import logging
 import time
 import traceback
-from contextlib import suppress
 from types import TracebackType
 
-from coach.files.logs import error_log_path, log_error
+from coach.files.logs import error_log_path, start_logging
+from coach.riding.writer import Later, at_once
 
 MENTION_FOR_S = 15.0
 
+log = logging.getLogger(__name__)
+
 
 class ErrorGuard:
-    """`with guard:` guards a block."""
+    """`with guard:` guards a block. The log is written through `later`."""
 
-    def __init__(self) -> None:
+    def __init__(self, later: Later = at_once) -> None:
+        start_logging()
+        self._later = later
         self._logged: set[tuple[str, int | None]] = set()
         self._warning = ""
         self._until_s = 0.0
@@ -32,10 +37,9 @@ class ErrorGuard:
         if not isinstance(error, Exception):
             return False
         self.say(f"Something went wrong, but the ride goes on. The details are in {error_log_path()}.")
-        frame = traceback.extract_tb(trace)[-1]
+        *_, (frame, line) = traceback.walk_tb(trace)
         # Once for each place, or a fault at every reading would fill the disk.
-        if (frame.filename, frame.lineno) not in self._logged:
-            self._logged.add((frame.filename, frame.lineno))
-            with suppress(OSError):
-                log_error("".join(traceback.format_exception(error)))
+        if (place := (frame.f_code.co_filename, line)) not in self._logged:
+            self._logged.add(place)
+            self._later(lambda: log.error("An error in a ride", exc_info=error))
         return True

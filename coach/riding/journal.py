@@ -16,6 +16,7 @@ from coach.recordings.lock import require_unlocked
 from coach.recordings.recorder import Recorder, make_room, new_recording_path
 from coach.recordings.recording import load_recording
 from coach.riding.sources import SOURCES, position_rule, split_spec
+from coach.riding.writer import Later, LateRecorder, at_once
 from hardware.reading import Reading
 from policies.errors import InputError
 from policies.policy import Policy
@@ -28,14 +29,17 @@ LONGEST_AWAY_S = 1800.0
 
 
 class Journal:
-    """It makes the ride, and records it from the start line. A warm-up alone leaves no file."""
+    """It makes the ride, and records it from the start line. A warm-up alone leaves no file.
 
-    def __init__(self, policy: Policy, setup: Setup) -> None:
+    Once it is made, it touches the disk only through `later`.
+    """
+
+    def __init__(self, policy: Policy, setup: Setup, later: Later = at_once) -> None:
         self.notes: list[str] = []
         # Where the source's clock begins on the recording's.
         self.from_s = 0.0
         self._setup = setup
-        self._recorder: Recorder | None = None
+        self._recorder = LateRecorder(later)
         self._before: deque[tuple[Input, Update | None]] = deque()
         self._settled: list[tuple[Input, Update | None]] = []
         rule = position_rule(split_spec(setup.source)[0], setup.trainer, policy.settings.physics)
@@ -70,19 +74,19 @@ class Journal:
 
     @property
     def path(self) -> Path | None:
-        return self._recorder.path if self._recorder else None
+        return self._recorder.path
 
     @property
     def warning(self) -> str:
-        return self._recorder.warning if self._recorder else ""
+        return self._recorder.warning
 
     def write(self, event: Input, shown: Update | None = None) -> None:
-        if self._recorder:
+        if self._recorder.begun:
             self._recorder.write(event, shown)
             return
         self._before.append((event, shown))
         if self._setup.resume or (self.ride.phase is Phase.RIDING and self.ride.sensors.has_heard):
-            self._recorder = self._begin()
+            self._recorder.begin(self._open_recorder)
             for earlier in (*self._settled, *self._before):
                 self._recorder.write(*earlier)
         elif isinstance(event, Reading):
@@ -94,7 +98,7 @@ class Journal:
             if not isinstance(oldest, Reading):
                 self._settled.append(entry)
 
-    def _begin(self) -> Recorder:
+    def _open_recorder(self) -> Recorder:
         setup, ride = self._setup, self.ride
         if setup.resume:
             return Recorder(setup.resume, None)
@@ -109,6 +113,8 @@ class Journal:
             source=f"{kind}:{Path(detail).expanduser().absolute()}" if is_file else setup.source,
             trainer=setup.trainer,
             strap=setup.strap,
+            sensors=setup.sensors,
+            control=setup.control and SOURCES[kind].load == "on request",
             position=ride.rule,
             exact_w_prime=ride.exact_w_prime,
             length_m=policy.length_m,
@@ -117,6 +123,6 @@ class Journal:
         problem = Problem(policy.course, policy.rider, replace(policy.settings, intensity=policy.intensity))
         return Recorder(setup.record or new_recording_path(heading), heading, problem)
 
-    def close(self) -> None:
-        if self._recorder:
-            self._recorder.close()
+    def close(self, ended: bool = True) -> None:
+        """Unless it has `ended`, the ride can be resumed."""
+        self._recorder.close(ended)

@@ -22,6 +22,7 @@ KINDS: tuple[str, ...] = (
 )
 SOURCES: dict[str, SourceKind] = {name: import_module(f"coach.riding.kinds.{name}").KIND for name in KINDS}
 CHOICES = " or ".join(", ".join(kind.usage for kind in SOURCES.values()).rsplit(", ", 1))
+NOT_FOR_A_GAME = "This plan is for the road. A game has its own air, and no wind or braking for corners."
 
 
 def split_spec(spec: str) -> tuple[str, str]:

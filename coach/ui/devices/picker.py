@@ -10,7 +10,7 @@ from coach.files.folders import data_subfolder
 from coach.files.preferences import Preferences
 from coach.live.setup import Setup, TrainerMode
 from coach.riding.kinds.bluetooth import find_straps
-from coach.riding.kinds.kind import Search
+from coach.riding.kinds.kind import Search, SourceKind
 from coach.riding.sources import KINDS, SOURCES
 from coach.ui.devices.choice import Choice
 from coach.ui.devices.finder import Finder
@@ -83,6 +83,10 @@ class SourcePicker(QWidget):
         self._file_row, self._load_row = panel(file_row), panel(row(self.load, STRETCH, self.calibrate))
         details = (*self.finders.values(), self._file_row, self.sensor, self.control, self._load_row)
         self.setLayout(column(self.kind, *details, self.note, self.wears_strap, self.strap_name, gap=10))
+
+    @property
+    def source_kind(self) -> SourceKind:
+        return self._choice.kind
 
     def setup(self) -> Setup:
         return self._choice.setup

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QWidget
 
+from coach.guided.roll_down import TOP_SPEED_M_S, RollDownProgress, Step
 from coach.ui import theme
-from coach.ui.devices.roll_down import TOP_SPEED_M_S, RollDownProgress, Step
 from coach.ui.widgets import STRETCH, column, label, restyle, row
 from coach.units import Units
 from hardware.source import Status

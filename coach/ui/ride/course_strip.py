@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem
 
 from coach.ui import theme
 from coach.ui.plots import Plot, pen, plan_words
+from coach.units import Units
 
 if TYPE_CHECKING:
     from policies.policy import Policy
@@ -46,6 +47,10 @@ class CourseStrip(Plot):
             marker.clear()
         self.setXRange(0, road.length_m, padding=0.008)
         self.setYRange(floor_m, low_m + 1.25 * relief_m, padding=0)
+
+    def set_units(self, units: Units) -> None:
+        self.set_axis("bottom", units.distance_unit, units.distance_unit_m)
+        self.set_axis("left", f"Height, {units.height_unit}", units.height_unit_m)
 
     def place(self, distance_m: float, ghost_m: float | None) -> None:
         """Only a move of a pixel or more is drawn."""

@@ -41,6 +41,7 @@ class Figures(Canvas):
             Cell(ridden, f"of {units.distance(update.length_m)}", "00.0"),
             Cell(clock(int(update.time_s)), "time", "00:00"),
             Cell(speed, units.speed_unit, "00.0"),
+            Cell(f"{round(100 * update.grade)}%".replace("-", "−"), "gradient", "−00%"),
         ]
         if self._has_cadence:
             cells.append(Cell(_whole(update.cadence_rpm), "rpm", "000"))

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from coach.desktop.collector import set_aside
 from coach.live.inputs import Command
 from coach.live.setup import Setup
-from coach.live.update import Update
+from coach.live.update import Phase, Update
 from coach.ui.tasks import Task
 
 if TYPE_CHECKING:
@@ -74,10 +74,12 @@ class Link(QObject):
         if session := self._let_go():
             self._task.run(session.close, lambda _: None)
 
-    def close(self) -> None:
+    def close(self, to_resume: bool = False) -> None:
         """As the window closes: wait until the load is released and the recording is safe."""
-        if session := self._let_go():
-            session.close()
+        session, self.session = self.session, None
+        self._task.cancel()
+        if session:
+            session.close(to_resume)
 
     def _let_go(self) -> "Session | None":
         session, self.session = self.session, None
@@ -101,7 +103,7 @@ class Link(QObject):
             return
         self._shown = update
         self._rest.start()
-        if update.summary:
+        if update.phase is Phase.FINISHED:
             self._task.run(session.close, lambda _: self.ended.emit())
         self.updated.emit(update)
 

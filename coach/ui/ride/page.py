@@ -1,4 +1,4 @@
-"""The Ride page. It moves from empty to the start line, through the ride, to its summary."""
+"""The Ride page. It moves from the start line of the current plan, through the ride, to its summary."""
 
 import math
 from collections.abc import Callable
@@ -11,15 +11,18 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
 
+from coach.files.logs import error_log_path
 from coach.live.inputs import Command
 from coach.live.setup import Setup
 from coach.live.update import Phase, Update
+from coach.riding.demo import demo_policy, is_demo, window_setup
 from coach.riding.sources import is_played, kind_of
 from coach.ui.dialogs import choose_file, choose_save_path, confirm
 from coach.ui.error_log import guarded
 from coach.ui.ride.awake import KeepAwake
 from coach.ui.ride.finish import Finish
 from coach.ui.ride.link import Link
+from coach.ui.ride.resume import offer_resume
 from coach.ui.ride.riding import Riding
 from coach.ui.screen.covering import with_cover_warning
 from coach.ui.tasks import Task, save_in_background
@@ -31,39 +34,45 @@ if TYPE_CHECKING:
     from hardware.source import Source
     from policies.policy import Policy
 
-COMPILING = "Compiling the solver. This happens only the first time, and takes up to a minute."
+COMPILING = "Getting the planner ready. This happens only the first time, and takes up to a minute."
 
 
 class RidePage(QWidget):
+    """It shows the shell's plan. Only a ride keeps its own, for as long as it is ridden and summed up."""
+
     _compiling = Signal()
 
     def __init__(self, shell: "Shell") -> None:
         super().__init__()
-        self._shell = shell
-        self.policy: Policy | None = None
+        self._shell, self._state = shell, shell.state
         self.setup = Setup()
+        self._ridden: Policy | None = None
+        # Whether it has left the start line, and what the shell's plan was last seen to be for.
+        self._away = False
+        self._problem: object = None
         self.link = Link(self)
         self._loading = Task(self)
         self._awake = KeepAwake(self)
         self.demo = button("Watch the demo", self.start_demo)
         self.empty = EmptyState(
             "Nothing to ride yet",
-            "Plan a course and choose “Ride this”, or open a policy that you saved. "
-            "The demo shows a simulated rider being coached.",
+            "Plan a course, or open a plan that you saved. The demo shows a simulated rider being coached.",
             button("Plan a course", lambda: shell.show_page("plan"), "primary"),
-            button("Open a policy…", self._choose_policy),
+            button("Open a plan…", self._choose_plan),
             self.demo,
         )
         progress = QProgressBar(minimum=0, maximum=0)
         progress.setFixedWidth(240)
         progress.setAccessibleName("Working")
-        self.waiting = EmptyState("", "", progress)
+        self.cancel = button("Cancel", self._back)
+        self.waiting = EmptyState("", "", progress, self.cancel)
         self.riding, self.finish = Riding(shell), Finish()
         self._stack = QStackedWidget()
         for stage in (self.empty, self.waiting, self.riding, self.finish):
             self._stack.addWidget(stage)
         self.setLayout(column(self._stack))
         self._connect()
+        self._follow_plan()
 
     def _connect(self) -> None:
         self.link.updated.connect(self._show_update)
@@ -78,6 +87,8 @@ class RidePage(QWidget):
         self.finish.review.clicked.connect(self._review)
         self.finish.export.clicked.connect(self._export)
         self._shell.units_changed.connect(self._show_summary)
+        # It follows the state's `plan_changed`, and also tells when planning begins or fails.
+        self._shell.planner.changed.connect(self._follow_plan)
 
     @cached_property
     def start_line(self) -> "StartLine":
@@ -88,6 +99,11 @@ class RidePage(QWidget):
         start_line.go.clicked.connect(self._leave_start_line)
         self._stack.addWidget(start_line)
         return start_line
+
+    @property
+    def policy(self) -> "Policy | None":
+        """The plan on show."""
+        return self._ridden or self._state.plan
 
     @property
     def stage(self) -> QWidget | None:
@@ -104,26 +120,23 @@ class RidePage(QWidget):
         under_way = update is not None and update.phase in (Phase.RIDING, Phase.PAUSED)
         return self.stage is self.riding and under_way and not is_played(self.setup.source)
 
+    def close_question(self) -> tuple[str, str, str] | None:
+        detail = "The ride so far is kept, and Derny offers to go on with it the next time that it starts."
+        return ("Quit in the middle of this ride?", detail, "Quit") if self.in_earnest else None
+
     def set_policy(self, policy: "Policy") -> None:
-        """Go to the start line."""
+        """Make it the current plan, and go to its start line."""
 
         def take() -> None:
-            self.policy = policy
+            self._make_current(policy)
             self._back()
 
         self._after_this_ride(take)
 
     def open_file(self, path: Path) -> None:
-        def load() -> "Policy":
-            from policies.policy_file import load_policy
-
-            return load_policy(path)
-
-        self._load("Opening the policy", load, self.set_policy)
+        self._shell.planner.open_saved(path, lambda: self._after_this_ride(self._back))
 
     def start_demo(self) -> None:
-        from coach.riding.demo import demo_policy, window_setup
-
         self._load("Planning the demo", demo_policy, lambda policy: self.begin(policy, window_setup(policy)))
 
     def resume(self, path: Path) -> None:
@@ -132,20 +145,47 @@ class RidePage(QWidget):
         self._load("Picking the ride up", lambda: resumed(path), lambda found: self.begin(*found))
 
     def begin(self, policy: "Policy", setup: Setup, source: "Source | None" = None) -> None:
-        """Connect. A played ride starts by itself; a real rider warms up, and starts when ready."""
-        self.policy, self.setup = policy, setup
-        self.riding.begin(policy, _source_words(setup))
-        self._wait("Getting ready")
-        start = is_played(setup.source) or setup.stop_after_s is not None
-        self.link.open(policy, setup, start, source)
+        """Make it the current plan, unless it is the demo's, and connect."""
+        if not is_demo(policy):
+            self._make_current(policy)
+        self._open(policy, setup, source)
+
+    def _make_current(self, policy: "Policy") -> None:
+        if policy is not self._state.plan:
+            self._shell.planner.loading.cancel()
+            self._shell.planner.take_policy(policy)
+
+    def _open(self, policy: "Policy", setup: Setup, source: "Source | None" = None) -> None:
+        """A played ride starts by itself; a real rider warms up, and starts when ready."""
+        self._ridden, self.setup = policy, setup
+        self.riding.begin(policy, _source_words(setup), kind_of(setup.source).physics == "game")
+        self._leave_plan("Getting ready")
+        self.link.open(policy, setup, is_played(setup.source) or setup.stop_after_s is not None, source)
+
+    def _follow_plan(self) -> None:
+        """Another rider, course or setting ends whatever was for the old one, unless that is a real ride."""
+        before, self._problem = self._problem, self._state.bench.problem
+        if not self._away:
+            self._show_plan()
+        elif before not in (None, self._problem) and not self.in_earnest:
+            self._back()
+
+    def _show_plan(self) -> None:
+        planner = self._shell.planner
+        if self._state.plan:
+            self.start_line.follow_plan()
+            self._show(self.start_line)
+        elif planner.pending or planner.loading.busy:
+            self._wait("Planning", COMPILING * planner.compiling)
+        else:
+            self._show(self.empty)
 
     def _after_this_ride(self, then: Callable[[], object]) -> None:
         """Do it now, unless it would end a real ride: then ask first."""
-        if not self.in_earnest:
+        if self.in_earnest:
+            confirm(self, "End this ride?", "What you have ridden so far is kept.", "End ride", then)
+        else:
             then()
-            return
-
-        confirm(self, "End this ride?", "What you have ridden so far is kept.", "End ride", then)
 
     def _load(self, doing: str, work: Callable[[], object], done: Callable[[Any], object]) -> None:
         def announced() -> object:
@@ -156,17 +196,24 @@ class RidePage(QWidget):
 
         def start() -> None:
             self.link.drop()
-            self._wait(doing)
+            self._leave_plan(doing)
             self._loading.run(announced, done)
 
         self._after_this_ride(start)
 
-    def _wait(self, doing: str) -> None:
+    def _leave_plan(self, doing: str) -> None:
+        self._away = True
+        self._wait(doing)
+
+    def _wait(self, doing: str, detail: str = "") -> None:
         self.waiting.title.setText(f"{doing}…")
-        self.waiting.text.setText("")
+        self.waiting.text.setText(detail)
+        self.cancel.setVisible(self._away)
         self._show(self.waiting)
 
     def _show(self, stage: QWidget) -> None:
+        if stage is self.stage:
+            return
         self._stack.setCurrentWidget(stage)
         self.setFocusProxy(stage)
         if self.isVisible():
@@ -178,16 +225,15 @@ class RidePage(QWidget):
     def _back(self) -> None:
         self.link.drop()
         self._loading.cancel()
-        if self.policy:
-            self.start_line.set_policy(self.policy)
-        self._show(self.start_line if self.policy else self.empty)
+        self._ridden, self._away = None, False
+        self._show_plan()
 
     def _give_up(self, message: str) -> None:
         self._back()
         self._shell.show_error(message)
 
     def _leave_start_line(self) -> None:
-        policy, setup, rival = self.policy, self.start_line.setup(), self.start_line.ghost.currentData()
+        policy, setup, rival = self._state.plan, self.start_line.setup(), self.start_line.ghost.currentData()
         assert policy
 
         def with_ghost() -> Setup:
@@ -196,31 +242,36 @@ class RidePage(QWidget):
             return replace(setup, ghost=load_ghost(rival, policy)) if rival else setup
 
         self._shell.banner.clear()
-        self._load("Getting ready", with_ghost, lambda setup: self.begin(policy, setup))
+        self._load("Getting ready", with_ghost, lambda setup: self._open(policy, setup))
 
     def _show_update(self, update: Update) -> None:
         self.riding.show_update(with_cover_warning(update))
-        if update.summary is None:
-            if self.stage is not self.riding:
-                self._show(self.riding)
-        elif update.summary.time_s > 0:
+        if update.phase is not Phase.FINISHED:
+            self._show(self.riding)
+        elif update.summary and update.summary.time_s > 0:
             self._show_summary()
             self.finish.show_recording(None)
             self._show(self.finish)
 
     def _show_summary(self) -> None:
         update = self.riding.display.last_update
-        if self.policy and update and update.summary:
-            self.finish.show_ride(self.policy, update, update.summary, self._shell.units)
+        if self._ridden and update and update.summary:
+            self.finish.show_ride(self._ridden, update, update.summary, self._shell.units)
 
     def _show_recording(self) -> None:
-        if self.stage is not self.finish or self.link.session is None:
+        session, path = self.link.session, self.recording_path
+        if session and self.stage is self.finish:
+            self.finish.show_recording(path, session.recording_warning)
+        else:
             self._back()
-            return
-        self.finish.show_recording(self.recording_path, self.link.session.recording_warning)
+        if path:
+            self._state.set_ride(path)
+        if session and not (session.last_update and session.last_update.summary):
+            self._shell.show_error(f"The coach failed. The ride is kept; see {error_log_path()}.")
+            offer_resume(self._shell)
 
-    def _choose_policy(self) -> None:
-        choose_file(self, "Open a policy", self._shell.open_file, "Policies (*.h5);;All files (*)")
+    def _choose_plan(self) -> None:
+        choose_file(self, "Open a plan", self._shell.open_file, "Derny plans (*.h5);;All files (*)")
 
     def _review(self) -> None:
         self._shell.leave_full_screen()
@@ -247,7 +298,7 @@ class RidePage(QWidget):
 
     @guarded
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.link.close()
+        self.link.close(to_resume=self.in_earnest)
         self._awake.set(False)
         self.riding.small_window.close()
 

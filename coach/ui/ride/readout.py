@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from coach.live.update import Phase, Update
 from coach.ui import theme
 from coach.ui.ride.canvas import Canvas, Run, block, width_of, write
-from coach.units import METRIC, Units
+from coach.units import METRIC, Units, effort_word
 from policies.plan import Mode
 
 # The gauge reaches this many half bands to each side of the target.
@@ -16,6 +16,7 @@ GAUGE_BANDS = 4
 # From here on, the finish is what comes next.
 RUN_IN_M = 1000.0
 PROMPTS = {Phase.READY: "Start when you are ready", Phase.PAUSED: "Resume when you are ready"}
+MARK_THE_LINE = "Press Space on the game's start line"
 
 
 class Readout(Canvas):
@@ -25,13 +26,15 @@ class Readout(Canvas):
         super().__init__("Target and power")
         self.focus = focus
         self.units: Units = METRIC
+        self.in_a_game = False
         self._update: Update
 
     def show_update(self, update: Update) -> None:
         self._update = update
         number, caption = _right_half(update)
         ahead = "".join(run.text for run in self._ahead(1))
-        words = f"{_state(update)[0]}. Target {update.target_w:.0f} W. {caption}: {number}. {ahead}"
+        why = f" {why}." if (why := _why(update)) else ""
+        words = f"{_state(update)[0]}. Target {_target_w(update):.0f} W.{why} {caption}: {number}. {ahead}"
         self.announce(
             words.strip(), update.word, update.on_target, update.change_soon, update.stale, self.focus
         )
@@ -42,7 +45,8 @@ class Readout(Canvas):
         spare = height - 100 * unit
         self._draw_heading(painter, width, min(15 * unit, width / (14 if self.focus else 19)))
         self._draw_powers(painter, width, 71 * unit + spare / 2, unit)
-        self._draw_gauge(painter, QRectF(0, height - 8 * unit, width, 7 * unit))
+        if self._update.warm_up_w is None:
+            self._draw_gauge(painter, QRectF(0, height - 8 * unit, width, 7 * unit))
 
     def _draw_heading(self, painter: QPainter, width: float, height: float) -> None:
         state, colour = _state(self._update)
@@ -65,7 +69,12 @@ class Readout(Canvas):
         if update.phase is Phase.FINISHED or update.stale:
             return []
         if update.phase in PROMPTS:
-            return [Run(PROMPTS[update.phase], 0.8 * height, theme.MUTED, bold=False)]
+            marking = self.in_a_game and update.phase is Phase.READY
+            return [
+                Run(
+                    MARK_THE_LINE if marking else PROMPTS[update.phase], 0.8 * height, theme.MUTED, bold=False
+                )
+            ]
         if self.focus and not update.change_soon:
             return []
         if change is None:
@@ -78,7 +87,7 @@ class Readout(Canvas):
             f"{math.ceil(change.in_s)} s" if update.change_soon else _short_distance(change.in_m, self.units)
         )
         return [
-            Run(change.word, height, theme.MODE_COLOURS[change.word]),
+            Run(effort_word(change.word), height, theme.MODE_COLOURS[change.word]),
             Run("" if change.mode is Mode.COAST else f" {change.target_w:.0f} W", height),
             Run(" in ", height, theme.MUTED, bold=False),
             Run(when, height),
@@ -89,8 +98,10 @@ class Readout(Canvas):
         number, caption = _right_half(update)
         in_force = not update.stale and update.phase in (Phase.RIDING, Phase.COUNTDOWN)
         colour = theme.MODE_COLOURS[update.word] if in_force else theme.FAINT
+        if update.warm_up_w is not None and not update.stale:
+            colour = theme.MUTED
         _write_power(
-            painter, 0.26 * width, baseline, Run(f"{update.target_w:.0f}", 48 * unit, colour), 0.52 * width
+            painter, 0.26 * width, baseline, Run(f"{_target_w(update):.0f}", 48 * unit, colour), 0.52 * width
         )
         yours = Run(number, 38 * unit, theme.TEXT if number.isdigit() else theme.FAINT)
         if number.isdigit() and update.phase is not Phase.COUNTDOWN:
@@ -102,10 +113,15 @@ class Readout(Canvas):
             write(painter, 0.79 * width, baseline, yours, anchor=0.5)
         name = "first target" if update.phase in (Phase.READY, Phase.COUNTDOWN) else "target"
         # The corner has another word, and a colour never goes without its own.
-        name += "" if in_force else f", {update.word}"
-        for centre, text in ((0.26, name), (0.79, caption)):
-            small = Run(text, max(4.4 * unit, 9), theme.MUTED, bold=False)
-            write(painter, centre * width, baseline + 5 * unit + small.height, small, anchor=0.5)
+        name += "" if in_force else f", {effort_word(update.word)}"
+        small = Run(caption, max(4.4 * unit, 9), theme.MUTED, bold=False)
+        why = small._replace(text=_why(update) or name)
+        if in_force and _why(update):
+            why = Run(why.text, max(7.5 * unit, 9), theme.TEXT)
+        for centre, run, room in ((0.26, why, 0.52), (0.79, small, 0.4)):
+            write(
+                painter, centre * width, baseline + 5 * unit + run.height, run, anchor=0.5, room=room * width
+            )
 
     def _draw_gauge(self, painter: QPainter, box: QRectF) -> None:
         update, middle, size = self._update, box.center(), box.height()
@@ -159,7 +175,18 @@ def _state(update: Update) -> tuple[str, str]:
         return "No data", theme.DANGER if update.phase is Phase.RIDING else theme.MUTED
     if update.phase is Phase.READY:
         return "Warm-up", theme.MUTED
-    return update.word, theme.MODE_COLOURS[update.word]
+    return effort_word(update.word), theme.MODE_COLOURS[update.word]
+
+
+def _target_w(update: Update) -> float:
+    return update.target_w if update.warm_up_w is None else update.warm_up_w
+
+
+def _why(update: Update) -> str:
+    """What the big number is for, if that needs saying."""
+    if update.warm_up_w is not None:
+        return f"To warm up. The race starts at {update.target_w:.0f} W"
+    return update.reason if update.phase is Phase.RIDING and not update.stale else ""
 
 
 def _right_half(update: Update) -> tuple[str, str]:

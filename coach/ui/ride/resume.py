@@ -1,4 +1,4 @@
-"""The offer to go on with a ride that a crash cut short."""
+"""The offer to go on with a ride that was cut short, by a crash or by quitting."""
 
 from typing import TYPE_CHECKING
 

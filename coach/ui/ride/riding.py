@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QPushButton, QStackedWidget, QWidget
 
+from coach.guided.roll_down import RollDownProgress
 from coach.live.inputs import Command
 from coach.live.update import Phase, Update
 from coach.ui import theme
-from coach.ui.devices.roll_down import RollDownProgress
 from coach.ui.devices.roll_down_guide import RollDownGuide
 from coach.ui.ride.display import RideDisplay
 from coach.ui.ride.small_window import SmallWindow
@@ -43,13 +43,14 @@ class Riding(QWidget):
         self._views.addWidget(self.display)
         self._views.addWidget(self.guide)
         self.small_window = SmallWindow(shell.preferences)
-        self.start = self._command("Start", Command.START_PAUSE, "Start, pause or resume (Space)")
+        self._in_a_game = False
+        self.start = button("Start", self._start, tip="Start, pause or resume (Space)")
         self.start.setMinimumWidth(100)
         self.easier = self._command("Easier", Command.EASIER, "Plan the rest for 2% less CP (↓ or −)")
         self.harder = self._command("Harder", Command.HARDER, "Plan the rest for 2% more CP (↑ or +)")
         self.roll_down = self._command("Roll-down", Command.ROLL_DOWN, "Calibrate the CompuTrainer (C)")
         self.state = ElidedLabel(role="muted")
-        self.focus = _switch("Focus", "Only the target, the mode and your power (F)", self._set_focus_view)
+        self.focus = _switch("Focus", "Only the target and your power (F)", self._set_focus_view)
         self.small = _switch("On top", "A small window that stays over other programs (T)", self._set_small)
         self.sound = _switch("Sound off", "A tone before each change (S)", self._set_sound)
         self.full_screen = button("Full screen", shell.toggle_full_screen, "quiet", "F11; Esc leaves it")
@@ -82,8 +83,10 @@ class Riding(QWidget):
         self.setLayout(layout)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
 
-    def begin(self, policy: "Policy", source_words: str) -> None:
-        self._source_words = source_words
+    def begin(self, policy: "Policy", source_words: str, in_a_game: bool = False) -> None:
+        """A game's start line does not wait for a countdown, so there the rider marks it."""
+        self._source_words, self._in_a_game = source_words, in_a_game
+        self.display.readout.in_a_game = self.small_window.readout.in_a_game = in_a_game
         self.display.set_policy(policy)
 
     def show_update(self, update: Update) -> None:
@@ -114,7 +117,11 @@ class Riding(QWidget):
 
     def _show_controls(self, update: Update) -> None:
         standing = update.phase in (Phase.READY, Phase.PAUSED)
-        self.start.setText(START_WORDS.get(update.phase, "Pause"))
+        marking = self._is_marking(update)
+        self.start.setText("Mark the start line" if marking else START_WORDS.get(update.phase, "Pause"))
+        self.start.setEnabled(not (marking and update.stale))
+        self.small_window.start.setText(self.start.text())
+        self.small_window.start.setEnabled(self.start.isEnabled())
         restyle(self.start, "kind", "primary" if standing else "plain")
         self.end.setText("Back" if update.phase in (Phase.READY, Phase.COUNTDOWN) else "End ride")
         for action, control in (("easier", self.easier), ("harder", self.harder)):
@@ -130,6 +137,12 @@ class Riding(QWidget):
         if standing and status.calibrated:
             words.append(f"calibrated at {status.roll_down_lb:.2f} lb")
         self.state.setText("  ·  ".join(words))
+
+    def _is_marking(self, update: Update | None) -> bool:
+        return self._in_a_game and update is not None and update.phase is Phase.READY
+
+    def _start(self) -> None:
+        self.commanded.emit(Command.GO if self._is_marking(self.display.last_update) else Command.START_PAUSE)
 
     def _command(self, text: str, command: Command, tip: str) -> QPushButton:
         return button(text, lambda: self.commanded.emit(command), tip=tip)

@@ -1,4 +1,4 @@
-"""Choosing a guided test: the trainer, the three tests, and the checklist of the nine interval tests."""
+"""Choosing a guided test: the trainer, the tests, and the checklist of the nine interval tests."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -9,7 +9,15 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from coach.files.preferences import Preferences
 from coach.fitting.history import NINE, Done, checklist, rested_at
-from coach.guided.protocols import CAUTION, WARM_UP_S, Protocol, all_out_test, interval_test, ramp_test
+from coach.guided.protocols import (
+    CAUTION,
+    WARM_UP_S,
+    Protocol,
+    all_out_test,
+    interval_test,
+    ramp_test,
+    twenty_minute_test,
+)
 from coach.riding.sources import SOURCES
 from coach.ui import theme
 from coach.ui.devices.picker import SourcePicker
@@ -35,29 +43,39 @@ class GuidedView(QWidget):
         self.warm_up = Segmented("Warm-up", [f"{seconds // 60} min" for seconds in WARM_UPS_S])
         self.rest = Banner(closable=False)
         trainer = Card("Trainer", self.picker, row(label("Warm-up"), STRETCH, self.warm_up), STRETCH)
-        tests = column(row(self._all_out_card(), self._ramp_card(), gap=theme.GAP), self._intervals_card())
+        usual = row(self._twenty_minute_card(), self._all_out_card(), gap=theme.GAP)
+        tests = column(usual, self._intervals_card(), self._ramp_card())
         tests.setStretch(1, 1)
         both = row(trainer, tests, gap=theme.GAP)
         both.setStretch(0, 1)
         both.setStretch(1, 2)
         self.setLayout(column(label(CAUTION, "muted"), self.rest, both, gap=12))
 
-    def _all_out_card(self) -> Card:
-        self.all_out = button("Ride the all-out test", lambda: self._choose(all_out_test), "primary")
-        words = (
-            "Start here. It gives CP, W′ and highest power. Time and power are hidden, so it cannot be paced."
+    def _twenty_minute_card(self) -> Card:
+        self.twenty_minutes = button(
+            "Ride the 20-minute test", lambda: self._choose(twenty_minute_test), "primary"
         )
+        words = (
+            "Start here. The usual FTP test: the most that you can hold for 20 minutes. It gives FTP and CP."
+        )
+        return Card(
+            "20 minutes", label(words, "muted", wrap=True), STRETCH, row(self.twenty_minutes, STRETCH)
+        )
+
+    def _all_out_card(self) -> Card:
+        self.all_out = button("Ride the all-out test", lambda: self._choose(all_out_test))
+        words = "Shorter and harder, with time and power hidden. It gives CP, W′ and sprint power."
         return Card("3-minute all-out", label(words, "muted", wrap=True), STRETCH, row(self.all_out, STRETCH))
 
     def _ramp_card(self) -> Card:
         self.ramp = button("Ride the ramp", lambda: self._choose(ramp_test))
-        self.p_get = NumberBox("P_GET, as the lab measured it", 0)
-        self.p_get.setSpecialValueText("P_GET, W")
+        self.p_get = NumberBox("Aerobic threshold, as the lab measured it", 0)
+        self.p_get.setSpecialValueText("Threshold, W")
         self.p_get.setSuffix(" W")
         self.keep_p_get = button("Save", self._keep_p_get)
-        self.keep_p_get.setAccessibleName("Save P_GET")
+        self.keep_p_get.setAccessibleName("Save the aerobic threshold")
         words = (
-            "25 W more each minute, to exhaustion. It needs a gas analyser: enter the P_GET that it shows."
+            "25 W more each minute, to exhaustion. Enter the aerobic threshold that the gas analyser shows."
         )
         controls = row(self.ramp, STRETCH, self.p_get, self.keep_p_get)
         return Card("Ramp, for labs", label(words, "muted", wrap=True), STRETCH, controls)
@@ -89,7 +107,7 @@ class GuidedView(QWidget):
         first = "Ride the all-out test first: these rest on W′. " if guessed else ""
         self._about.setText(
             f"{first}2 minutes at {cp4_w(rider):.0f} W, a recovery, and 3 minutes all-out. Together they "
-            "give the rider's own recovery line. Ride one a day at most."
+            "measure how fast W′ comes back. Ride one a day at most."
         )
         for caption, power_w in zip(self._powers, powers_w, strict=True):
             caption.setText(f"Recovery at {power_w:.0f} W")

@@ -95,11 +95,18 @@ class Prompter(QWidget):
         self._cued.connect(self._show, Qt.ConnectionType.QueuedConnection)
         self._over.connect(self._end, Qt.ConnectionType.QueuedConnection)
 
-    def open(self, protocol: Protocol, spec: str, strap: str | None) -> None:
+    def open(
+        self,
+        protocol: Protocol,
+        spec: str,
+        strap: str | None,
+        sensors: tuple[int, ...] = (),
+        control: bool = False,
+    ) -> None:
         def make() -> "GuidedSession":
             from coach.guided.session import GuidedSession
 
-            return GuidedSession(protocol, spec, self._cued.emit, self._over.emit, strap)
+            return GuidedSession(protocol, spec, self._cued.emit, self._over.emit, strap, sensors, control)
 
         def begin(session: "GuidedSession") -> None:
             self.session = session
@@ -108,6 +115,10 @@ class Prompter(QWidget):
 
         self._show(Cue(Phase.READY, protocol.name, "Connecting…", stale=True), Status(connected=True))
         self._opening.run(make, begin)
+
+    def close_question(self) -> tuple[str, str, str] | None:
+        riding = self.session and self.display.cue and self.display.cue.phase is Phase.RIDING
+        return ("Quit in the middle of this test?", "A test cannot be resumed.", "Quit") if riding else None
 
     def shut(self) -> None:
         """As the window closes: wait until the load is released and the recording is safe."""
@@ -138,7 +149,8 @@ class Prompter(QWidget):
             self._speaker.play(tune)
         self.display.show_cue(cue)
         lost = "No power is coming from the trainer, so its load is off." * (cue.stale and not waiting)
-        self.banner.tell(" ".join(filter(None, (status.message or lost, *status.warnings))), "warning")
+        words = " ".join(filter(None, (status.message or lost, *status.warnings)))
+        self.banner.tell(words, "error" if lost else "warning")
         self.stop.setText("Back" if waiting else "Stop")
         self.start.setVisible(waiting)
         if self.start.isEnabled() == cue.stale:

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from coach.live.inputs import Command
 from coach.live.resistance import Resistance
 from hardware.load import Erg, Released, RollDown, Slope
 from policies.plan import Mode, Target
+from policies.solve import solve
 from tests.coach.live.riding import follow, hill, pedal, started
 
 STEADY = Target(250, Mode.STEADY)
@@ -31,6 +34,15 @@ def test_slope_is_the_policys_road(physics, at_m, grade, cda_m2):
     ride = started(hill(physics))
     follow(ride, until_m=at_m)
     assert loads(ride, Resistance("slope"), 5)[-1] == Slope(pytest.approx(grade), 83, 0.004, cda_m2, 1.2, 0)
+
+
+@pytest.mark.parametrize(("from_deg", "headwind_m_s"), [(0, 4), (180, -4)])
+def test_a_wind_from_ahead_reaches_the_trainer_as_a_headwind(from_deg, headwind_m_s):
+    northwards = hill()
+    settings = replace(northwards.settings, wind_m_s=4, wind_from_deg=from_deg)
+    ride = started(solve(northwards.course, northwards.rider, settings))
+    sent = loads(ride, Resistance("slope"), 5)[-1].headwind_m_s
+    assert 0.4 < sent / headwind_m_s <= 1
 
 
 def test_erg_sends_the_target_and_hands_over_to_slope_for_max_and_coast():

@@ -1,6 +1,6 @@
 from PySide6.QtWidgets import QApplication
 
-from coach.ui.devices.roll_down import RollDownProgress, Step
+from coach.guided.roll_down import RollDownProgress, Step
 from coach.ui.devices.roll_down_dialog import RollDownDialog
 from coach.ui.widgets import Banner
 from coach.units import METRIC, Units
@@ -49,7 +49,7 @@ def test_the_ride_page_warns_guides_the_roll_down_and_tells_of_a_pulled_cable(un
     page = shell.show_page("ride")
     picker, riding = page.start_line.picker, page.riding
     picker.kind.setCurrentText("CompuTrainer")
-    picker.port.name.setEditText(computrainer.port)
+    picker.finders["computrainer"].name.setEditText(computrainer.port)
     page.start_line.go.click()
 
     def shown():

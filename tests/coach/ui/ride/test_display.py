@@ -30,6 +30,7 @@ def update():
         w_prime_share=0.58,
         plan_w_prime_share=0.61,
         time_s=842.9,
+        reason="",
         finish_s=1918.0,
         gap_s=4.2,
     )
@@ -53,10 +54,20 @@ def tallest_run_px(widget, colour):
 
 def test_it_says_what_the_design_draws(display, update):
     display.show_update(update)
-    assert display.readout.accessibleDescription() == "Push. Target 312 W. you, 3 s: 305. CP 242 W in 240 m"
+    assert (
+        display.readout.accessibleDescription() == "Push. Target 312 W. you, 3 s: 305. Steady 242 W in 240 m"
+    )
     assert display.tank.accessibleDescription() == "58%, plan 61%"
     figures = display.figures.accessibleDescription()
-    assert figures.startswith("1.3 of 3.0 km, 14:02 time") and "31:58 finish, +4 s" in figures
+    assert figures.startswith("1.3 of 3.0 km, 14:02 time") and "5% gradient, 31:58 finish, +4 s" in figures
+
+
+def test_it_gives_the_reason_for_a_target_and_the_warm_up_one_of_its_own(display, update):
+    display.show_update(replace(update, reason="Corner ahead", strain_share=0.4, plan_strain_share=0.38))
+    assert display.readout.accessibleDescription().startswith("Push. Target 312 W. Corner ahead.")
+    assert display.tank.accessibleDescription().endswith("Effort used 40%, plan 38%")
+    display.show_update(replace(update, phase=Phase.READY, warm_up_w=130.0))
+    assert "Target 130 W. To warm up. The race starts at 312 W." in display.readout.accessibleDescription()
 
 
 def test_miles_reach_the_display_at_once(shell, display, update):

@@ -1,3 +1,5 @@
+import itertools
+import json
 import shutil
 import sys
 import wave
@@ -7,11 +9,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit
 
+from assets import built_in_courses
 from coach.formats.rides import load_ride
 from coach.live.inputs import Command
 from coach.live.setup import Setup
 from coach.live.update import Phase
 from coach.recordings.recording import list_recordings, load_recording, unfinished_recording
+from coach.riding.sources import SOURCES
 from coach.ui.error_log import ErrorLog
 from coach.ui.ride.resume import offer_resume
 from coach.ui.ride.sounds import Speaker
@@ -20,6 +24,8 @@ from hardware.load import Released
 from hardware.screen.box import Box
 from hardware.source import Status
 from tests.coach.live.riding import Bench, hill, whole_ride
+from tests.coach.riding.test_loop import hanging, raising
+from tests.coach.ui.plan.using import dialog
 
 
 @pytest.fixture
@@ -95,11 +101,66 @@ def test_a_real_ride_ends_only_after_a_question(qtbot, page, bench, until):
     assert bench.stopped and load_recording(page.recording_path).ended
 
 
-def test_closing_the_window_releases_the_load_and_keeps_the_ride(shell, page, bench, until):
+def test_closing_in_mid_ride_asks_then_releases_the_load_and_leaves_the_ride_to_resume(
+    shell, page, bench, until
+):
     set_off(page, until)
     shell.close()
+    assert shell.isVisible() and page.link.session.running
+    dialog(shell).accept()
     assert bench.stopped and bench.loads[-1] == Released()
-    assert [ride.ended for ride in list_recordings()] == [True]
+    assert unfinished_recording().distance_m > 0
+
+
+@pytest.mark.parametrize(("fault", "words"), [(raising, "hit an error"), (hanging, "stalled")])
+def test_a_coach_that_fails_shows_no_numbers_and_says_why(page, bench, until, fault, words):
+    set_off(page, until)
+    with fault():
+        until(lambda: words in page.riding.display.notice.text() and bench.loads[-1] == Released())
+        assert page.riding.display.readout.accessibleDescription().startswith("No data.")
+    until(lambda: not shown(page).stale)
+
+
+def test_the_page_follows_the_current_plan_but_never_ends_a_real_ride(shell, page, bench, until):
+    set_off(page, until)
+    shell.planner.open_course(built_in_courses()["flat-4k"], shelve=False)
+    until(lambda: shell.state.plan and shell.state.plan is not hill())
+    assert page.stage is page.riding and page.policy is hill()
+    page.link.send(Command.END)
+    until(lambda: page.stage is page.finish and page.finish.review.isEnabled())
+    assert shell.state.ride == page.recording_path
+    shell.planner.open_course(built_in_courses()["climb-4k"], shelve=False)
+    until(lambda: page.stage is page.start_line and "climb" in page.start_line.name.text().lower())
+    assert page.policy is shell.state.plan
+
+
+def test_beside_a_game_the_rider_plans_for_it_and_marks_the_start_line(qtbot, shell, page, until, tmp_path):
+    def broadcast():
+        rider = {"name": "Me", "power": 250, "speed": 10_000, "distance": distance_m, "time": next(seconds)}
+        (tmp_path / "focus.json").write_text(json.dumps([rider]), encoding="utf-8-sig")
+        return shown(page)
+
+    distance_m, seconds = 5000, itertools.count()
+    broadcast()
+    shell.ride(hill())
+    shell.preferences.set("last_tpv", str(tmp_path / "focus.json"))
+    page.start_line.picker.kind.setCurrentText(SOURCES["tpv"].title)
+    page.start_line.game.action.click()
+    until(lambda: page.stage is page.start_line and page.policy.settings.physics == "game")
+    assert not page.start_line.game.text()
+    page.start_line.go.click()
+    until(lambda: broadcast() and not shown(page).stale)
+    page.riding.small.click()
+    small = page.riding.small_window
+    until(lambda: broadcast() and small.start.isEnabled())
+    assert small.start.text() == "Mark the start line" and small.tank.accessibleDescription().startswith(
+        "100%"
+    )
+    small.start.click()
+    until(lambda: broadcast().phase is not Phase.READY)
+    assert shown(page).phase is Phase.RIDING
+    distance_m = 5012
+    until(lambda: broadcast().distance_m == 12)
 
 
 def test_an_error_in_the_display_does_not_end_the_ride(shell, page, bench, until, monkeypatch):
@@ -125,6 +186,9 @@ def test_a_ride_is_summed_up_saved_as_fit_and_raced_as_a_ghost(shell, page, unti
     minutes, seconds = page.finish.time.text().split(":")
     assert 60 * int(minutes) + float(seconds) == pytest.approx(list_recordings()[0].time_s, abs=0.06)
     assert page.finish.heading.text() == "Finished: Test hill"
+    until(lambda: len(page.finish.lines[1].xData) > 100)
+    (_, target_w), (along_m, power_w) = (line.getData() for line in page.finish.lines)
+    assert along_m[-1] > 2950 and power_w.mean() == pytest.approx(target_w.mean(), rel=0.05)
 
     page.finish.export.click()
     dialog = page.findChild(QFileDialog)

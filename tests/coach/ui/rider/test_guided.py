@@ -53,7 +53,7 @@ def test_a_guided_all_out_test_on_a_computrainer_ends_in_a_saved_rider(
 ):
     display = page.prompter.display
     with EmulatedCompuTrainer(Subject14(display), speed=15) as unit:
-        monkeypatch.setattr(session, "open_source", lambda spec, strap: CompuTrainer(unit.port, unit.clock))
+        monkeypatch.setattr(session, "open_source", lambda spec, **_: CompuTrainer(unit.port, unit.clock))
         begin(page.guided.all_out, "computrainer", unit.port)
         until(lambda: display.cue.all_out)
         first_command = len(unit.commands)
@@ -88,7 +88,7 @@ def test_a_stopped_test_releases_the_trainer_and_counts_for_nothing(page, shell,
         elif way == "handlebar":
             unit.press("+")
         else:
-            shell.close()
+            shell.close_now()
         until(lambda: "You stopped the test" in page.banner.text())
         until(lambda: unit.load == 0)
     assert shell.current_page() is page
@@ -106,6 +106,13 @@ def test_a_rehearsed_interval_test_ends_in_a_fit_that_cannot_be_saved(page, begi
     )
     assert not page.fits.save.isEnabled()
     assert (page.guided.count.text(), page.guided.rest.text()) == ("0 of 9 done", "")
+
+
+def test_a_rehearsed_20_minute_test_ends_in_the_riders_own_ftp(page, begin, until, monkeypatch):
+    monkeypatch.setattr(session, "REHEARSAL_SPEED", 3000)
+    begin(page.guided.twenty_minutes, "sim")
+    until(lambda: page.fits.fit)
+    assert page.fits.fit.estimates["ftp_w"].value == pytest.approx(0.95 * 255, rel=0.02)
 
 
 def test_a_ramp_ends_in_the_labs_p_get_which_sets_the_recovery_powers(
