@@ -1,6 +1,7 @@
 """Choosing a guided test: the trainer, the tests, and the checklist of the nine interval tests."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from coach.files.preferences import Preferences
 from coach.fitting.history import NINE, Done, checklist, rested_at
+from coach.fitting.values import VALUES
 from coach.guided.protocols import (
     CAUTION,
     WARM_UP_S,
@@ -22,8 +24,9 @@ from coach.riding.sources import SOURCES
 from coach.ui import theme
 from coach.ui.devices.picker import SourcePicker
 from coach.ui.dialogs import confirm
-from coach.ui.rider.form import NumberBox
+from coach.ui.fields import NumberField
 from coach.ui.widgets import STRETCH, Banner, Card, Segmented, button, column, label, restyle, row
+from policies.errors import InputError
 from policies.fitting.intervals import RECOVERIES_S, cp4_w, recovery_powers_w
 from policies.rider import Rider
 
@@ -69,9 +72,8 @@ class GuidedView(QWidget):
 
     def _ramp_card(self) -> Card:
         self.ramp = button("Ride the ramp", lambda: self._choose(ramp_test))
-        self.p_get = NumberBox("Aerobic threshold, as the lab measured it", 0)
-        self.p_get.setSpecialValueText("Threshold, W")
-        self.p_get.setSuffix(" W")
+        self.p_get = NumberField("Aerobic threshold", "W", VALUES["p_get_w"].limits, blank="From the lab")
+        self.p_get.setFixedWidth(180)
         self.keep_p_get = button("Save", self._keep_p_get)
         self.keep_p_get.setAccessibleName("Save the aerobic threshold")
         words = (
@@ -120,16 +122,17 @@ class GuidedView(QWidget):
             restyle(cell, "kind", "quiet" if test else "plain")
         self.count.setText(f"{len(done)} of {len(NINE)} done")
         self.fit.setEnabled(bool(done))
-        self.p_get.setValue(rider.p_get_w or 0)
+        self.p_get.show_value(rider.p_get_w)
         rested = rested_at(history, datetime.now().astimezone())
         self.rest.tell(
             f"Rest a day between tests: until {rested.astimezone():%A at %H:%M}." if rested else ""
         )
 
     def _keep_p_get(self) -> None:
-        # A click leaves the focus in the box, which has then not yet read what was typed.
-        self.p_get.interpretText()
-        self.p_get_measured.emit(self.p_get.value())
+        # A wrong entry is marked at the field.
+        with suppress(InputError):
+            if power_w := self.p_get.value():
+                self.p_get_measured.emit(power_w)
 
     def _choose_interval(self, level: int, recovery_s: int) -> None:
         self._choose(lambda rider, warm_up_s: interval_test(rider, level, recovery_s, warm_up_s))

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 
+from coach.riding.sources import SOURCES
 from tests.conftest import ROOT
 
 TOY = """
@@ -44,6 +45,17 @@ source = open_source(picker.spec())
 source.start()
 print(picker.spec(), picker.setup().control, source.read(30).power_w)
 """
+
+
+def test_the_docs_table_is_the_table_of_sources():
+    page = (ROOT / "docs" / "devices.md").read_text(encoding="utf-8")
+    table = page.partition("## Sources")[2].partition("\n## ")[0]
+    written = [line.strip("| ").split(" | ")[:4] for line in table.splitlines() if line.startswith("| `")]
+    loads = {"never": "No", "always": "Yes", "on request": "If asked"}
+    assert written == [
+        [f"`{kind.usage}`", kind.about, loads[kind.load], "Its distance" if kind.odometer else "Power"]
+        for kind in SOURCES.values()
+    ]
 
 
 def test_a_device_is_one_file_and_one_line(tmp_path):

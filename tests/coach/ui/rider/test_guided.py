@@ -10,6 +10,7 @@ from coach.live.update import Phase
 from coach.recordings.recording import list_recordings
 from coach.ui.rider.page import GUIDED
 from hardware.computrainer.source import CompuTrainer
+from tests.coach.ui.plan.using import enter
 from tests.emulators.computrainer import SLOPE, EmulatedCompuTrainer
 from tests.emulators.rig import Legs
 
@@ -121,8 +122,7 @@ def test_a_ramp_ends_in_the_labs_p_get_which_sets_the_recovery_powers(
     monkeypatch.setattr(session, "REHEARSAL_SPEED", 600)
     begin(page.guided.ramp, "sim")
     until(lambda: "The ramp ended at 36" in page.banner.text())
-    page.guided.p_get.selectAll()
-    qtbot.keyClicks(page.guided.p_get, "180")
+    enter(page.guided.p_get, "180")
     page.guided.keep_p_get.click()
     assert (saved().p_get_w, saved().origin("p_get_w").kind) == (180, "measured")
     assert "recovery at 162 W" in page.guided.cells[1, 120].accessibleName()
