@@ -39,7 +39,9 @@ class OrderCheck:
         from_s, to_s, from_m = 0.0, self._now_s - self._first_s + _LATE_S, 0.0
         if self._before:
             before, then_s = self._before
-            from_s, to_s, from_m = before.time_s, before.time_s + self._now_s - then_s, before.distance_m
+            from_s, from_m = before.time_s, before.distance_m
+            # After a fault, the display catches up on the time that it missed.
+            to_s = to_s if before.stale else from_s + self._now_s - then_s
         require_range("shown time_s", shown.time_s, from_s, to_s + _ROUNDING, "s")
         require_range("shown distance_m", shown.distance_m, from_m, self._length_m + _ROUNDING, "m")
         require_range("shown w_prime_j", shown.w_prime_j, 0, problem.rider.w_prime_j + _ROUNDING, "J")

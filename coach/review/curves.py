@@ -1,6 +1,6 @@
 """What the charts of a review show, by distance, on the page and on paper alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -12,10 +12,11 @@ from coach.review.review import Review
 from coach.units import Units
 from policies.arrays import Floats
 
-Role = Literal["plan", "other", "pacing", "ride"]
+Role = Literal["plan", "other", "pacing", "ride", "target"]
 ROLE_NAMES: dict[Role, str] = {
     "ride": "Ride",
     "plan": "Plan",
+    "target": "Live target",
     "other": "Other ride",
     "pacing": "Pacing alone",
 }
@@ -62,7 +63,15 @@ def panels(review: Review, units: Units, comparison: Comparison | None = None) -
         Panel(*heading, {role: theirs, "ride": ours})
         for heading, theirs, ours in zip(headings, against, _ridden(review, edges_m), strict=True)
     ]
-    long = np.abs(lost["ride"][1]).max() > 600
+    # Drawn wherever the words may speak of it.
+    if not comparison and (review.coached or any(one.due_w is None for one in review.stretches)):
+        at_m = np.minimum(edges_m.searchsorted(losses.edges_m[:-1]), _MOST_POINTS)
+        first = np.unique(at_m, return_index=True)[1]
+        taken_s = np.diff(losses.time_s)
+        target_w = np.add.reduceat(losses.target_w * taken_s, first) / np.add.reduceat(taken_s, first)
+        steps_m = np.repeat(losses.edges_m[[*first, -1]], 2)[1:-1]
+        found[0] = replace(found[0], curves={"target": (steps_m, np.repeat(target_w, 2))} | found[0].curves)
+    long = np.abs(lost["ride"][1]).max() >= 100
     return [*found, Panel("Behind" if comparison else "Lost", *(("min", 60.0) if long else ("s", 1.0)), lost)]
 
 

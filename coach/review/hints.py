@@ -1,10 +1,12 @@
 """What a ride says about the rider's profile: a CP that is too low, or a drag figure that is off."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from coach.review.losses import Losses
 from policies.arrays import Floats
-from policies.kernels.laws import DRAG
+from policies.physics import Physics
 from policies.policy import Policy
 from policies.rider import Rider
 from policies.w_prime import w_prime_trace
@@ -12,6 +14,7 @@ from policies.w_prime import w_prime_trace
 _MOST_SAMPLES = 4000
 _HIGHEST_CP_W = 800.0
 _TOLERATED_SHARE = 0.01
+_OTHER_M2 = 0.05
 
 
 def least_cp_w(rider: Rider, time_s: Floats, work_j: Floats) -> float | None:
@@ -28,8 +31,12 @@ def least_cp_w(rider: Rider, time_s: Floats, work_j: Floats) -> float | None:
 
 def apparent_cda_m2(policy: Policy, losses: Losses) -> float | None:
     """The drag figure that balances the energy of the freely ridden segments. Wind is in it too."""
-    physics, road = policy.physics, policy.road
-    missing_j = drag_j = 0.0
+    physics, road, rider = policy.physics, policy.road, policy.planned_rider
+    bike = rider.bike
+    # Power is linear in the drag figure, so any second one gives the slope.
+    more_m2 = _OTHER_M2 if bike.cda_m2 < 0.3 else -_OTHER_M2
+    other = Physics(replace(rider, bike=replace(bike, cda_m2=bike.cda_m2 + more_m2)), road)
+    missing_j = per_m2_j = 0.0
     for segment in np.flatnonzero(losses.judged):
         span = slice(segment, segment + 2)
         (from_m, to_m), (entry_m_s, exit_m_s) = losses.edges_m[span], losses.speed_m_s[span]
@@ -37,11 +44,10 @@ def apparent_cda_m2(policy: Policy, losses: Losses) -> float | None:
         if max(entry_m_s, exit_m_s) > 0.95 * road.speed_limit_m_s[cells].min():
             continue
         taken_s = np.ptp(losses.time_s[span])
-        speed_m_s = (to_m - from_m) / taken_s
-        spare_j = (losses.power_w[segment] - physics.steady_power_w(from_m, to_m, speed_m_s)) * taken_s
-        missing_j += (
-            physics.body.efficiency * spare_j - (exit_m_s**2 - entry_m_s**2) / 2 / physics.body.per_kg
+        steady_w, other_w = (
+            one.steady_power_w(from_m, to_m, (to_m - from_m) / taken_s) for one in (physics, other)
         )
-        air_m_s = speed_m_s + road.headwind_m_s[cells.start]
-        drag_j += physics.cells[cells.start, DRAG] * air_m_s * abs(air_m_s) * (to_m - from_m)
-    return float(policy.rider.bike.cda_m2 * (1 + missing_j / drag_j)) if drag_j > 0 else None
+        speeding_j = (exit_m_s**2 - entry_m_s**2) / 2 / physics.body.per_kg / bike.drivetrain_efficiency
+        missing_j += (losses.power_w[segment] - steady_w) * taken_s - speeding_j
+        per_m2_j += (other_w - steady_w) / more_m2 * taken_s
+    return float(bike.cda_m2 + missing_j / per_m2_j) if per_m2_j > 0 else None

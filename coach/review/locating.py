@@ -12,9 +12,13 @@ from coach.review.cutting import cut, idle, time_at
 from coach.ride import Ride
 from policies.errors import InputError
 from policies.policy import Policy
+from policies.problem import Problem
+from policies.road import lay_road
 
 # A ride that falls this little short of the line did finish: its wheel size or its last sample is to blame.
 _SHORT_SHARE = 0.01
+# With no map, a ride this much longer than a course is still taken to be on it.
+_LONG_SHARE = 0.05
 # A standstill this close to the line is the start.
 _ON_THE_LINE_M = 30.0
 ELSEWHERE = (
@@ -56,6 +60,17 @@ def locate(ride: Ride, policy: Policy, start_s: float | None = None) -> Located:
             "The ride covers under 10 m of the course. Choose another ride, or an earlier start."
         )
     return Located(_on_course(ride, match, from_s, to_s, policy, notes), from_s, to_s, tuple(notes))
+
+
+def is_on_course(ride: Ride, problem: Problem) -> bool:
+    """Whether it follows half of the course on the map or, with no map to go by, is about as long."""
+    if ride.distance_m is None:
+        return False
+    road = lay_road(problem.course, problem.settings, problem.rider.top_speed_m_s)
+    if ride.latitude_deg is None or road.latitude_deg is None:
+        return bool(1 - _SHORT_SHARE <= ride.distance_m[-1] / road.length_m <= 1 + _LONG_SHARE)
+    match = match_by_position(ride, road)
+    return match is not None and bool(np.ptp(match.course_m) >= road.length_m / 2)
 
 
 def _modelled(ride: Ride, policy: Policy, start_s: float | None) -> Located:

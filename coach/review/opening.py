@@ -21,6 +21,7 @@ from coach.ride import Ride
 from policies.errors import InputError
 from policies.policy import Policy
 from policies.rider import Rider
+from policies.settings import Style
 from policies.solve import solve
 
 # A policy to set the ride against; a rider, for a policy on the ride's own route; or None, for a recording's
@@ -50,14 +51,35 @@ class RideFile:
     def has_plan(self) -> bool:
         return isinstance(self.content, Recording)
 
-    def review(self, against: Against = None, marks: Marks = UNMARKED, solver: Solver = solve) -> Review:
+    def review(
+        self,
+        against: Against = None,
+        marks: Marks = UNMARKED,
+        solver: Solver = solve,
+        style: Style | None = None,
+    ) -> Review:
+        """As `review_ride`. A recording keeps its course, and its own style unless another is given."""
         with blaming(self.path):
             if isinstance(self.content, Ride):
-                return review_ride(self.content, against, marks, solver)
-            return _review_recording(self.content, against, marks, solver)
+                return review_ride(self.content, against, marks, solver, style)
+            return _review_recording(self.content, against, marks, solver, style)
 
 
-def review_ride(ride: Ride, against: Against, marks: Marks = UNMARKED, solver: Solver = solve) -> Review:
+def review_ride(
+    ride: Ride, against: Against, marks: Marks = UNMARKED, solver: Solver = solve, style: Style | None = None
+) -> Review:
+    """Set a ride with power against a plan, and find where its time went.
+
+    `against` is a Policy, whose course is then found in the ride; a Rider, for whom the ride's own route is
+    planned; or None, for a rider guessed from the ride. `marks` are the race's start and end, in seconds on
+    the ride's clock, where they are not to be found. `solver` makes any plan that is needed, in `style`:
+    "race", "triathlon" or, by default, "limit". A Policy keeps its own style.
+
+    Returns a Review, in seconds, metres, watts and joules. Raises InputError if the ride has no power on the
+    course or covers under 10 m of it, or if the marks lie outside it.
+    """
+    if ride.power_w is None:
+        raise InputError("The ride holds no power, so its pacing cannot be judged.")
     file_s, ride = ride.duration_s, marks.up_to_end(ride)
     if against is None:
         against = guessed_rider(ride)
@@ -67,7 +89,7 @@ def review_ride(ride: Ride, against: Against, marks: Marks = UNMARKED, solver: S
         ride = replace(ride, notes=(guess, *ride.notes))
     if isinstance(against, Rider):
         keep_tail = marks.start_s == 0 or marks.end_s is not None
-        located, policy = on_own_route(ride, against, solver, marks.start_s, keep_tail)
+        located, policy = on_own_route(ride, against, solver, marks.start_s, keep_tail, style)
         notes = (*ride.notes, *located.notes, *policy.warnings)
     else:
         located, policy = locate(ride, against, marks.start_s), against
@@ -84,11 +106,17 @@ def review_ride(ride: Ride, against: Against, marks: Marks = UNMARKED, solver: S
     )
 
 
-def _review_recording(recording: Recording, against: Against, marks: Marks, solver: Solver) -> Review:
+def _review_recording(
+    recording: Recording, against: Against, marks: Marks, solver: Solver, style: Style | None
+) -> Review:
     assert recording.problem is not None
     heading, (course, rider, settings) = recording.heading, recording.problem
+    if restyled := style not in (None, settings.plan_style):
+        # The intensity and the rider's own terms belong to the style that was ridden.
+        own_terms = dict.fromkeys(("intensity", "goal_time_s", "intensity_factor", "max_power_w"))
+        settings = replace(settings, style=style, method="held", **own_terms)  # type: ignore[arg-type]
     policy = against if isinstance(against, Policy) else solver(course, against or rider, settings)
-    its_own = against is None or (
+    its_own = (against is None and not restyled) or (
         policy.rider == rider
         and math.isclose(policy.plan.finish_time_s, heading.planned_s or 0, rel_tol=1e-4)
     )

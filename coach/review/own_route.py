@@ -17,9 +17,10 @@ from policies.physics import Physics
 from policies.policy import Policy
 from policies.rider import ASSUMED_W_PRIME_S, Rider, assumed_rider
 from policies.road import lay_road
-from policies.settings import Settings
+from policies.settings import Settings, Style
 
 Solver = Callable[[Course, Rider, Settings], Policy]
+GUESSED_NAME = "A guessed rider"
 
 # This much over a corner's limit is more than courage: the road is a game's, or the line is wrong.
 _IMPOSSIBLE_SHARE = 1.25
@@ -35,12 +36,17 @@ def guessed_rider(ride: Ride) -> Rider:
     best_s, work_j = min(_BEST_OVER_S, ride.duration_s), running_total(ride.time_s, ride.power_w)
     best_j = (np.interp(ride.time_s + best_s, ride.time_s, work_j) - work_j).max()
     cp_w = min(max(round(best_j / (best_s + ASSUMED_W_PRIME_S)), 50), 600)
-    rider = assumed_rider("A guessed rider", _GUESSED_KG, cp_w)
+    rider = assumed_rider(GUESSED_NAME, _GUESSED_KG, cp_w)
     return rider.with_cp(round(least_cp_w(rider, ride.time_s, work_j) or cp_w))
 
 
 def on_own_route(
-    ride: Ride, rider: Rider, solver: Solver, start_s: float | None, keep_tail: bool
+    ride: Ride,
+    rider: Rider,
+    solver: Solver,
+    start_s: float | None,
+    keep_tail: bool,
+    style: Style | None = None,
 ) -> tuple[Located, Policy]:
     """The race in the ride, without its warm-up and cool-down, and the policy for just that."""
     notes = []
@@ -65,7 +71,7 @@ def on_own_route(
     if race.elevation_m is None:
         course = replace(course, warnings=())
         notes += [] if notes else ["The file has no heights, so the plan is for a flat road."]
-    policy = solver(course, rider, _settings(race, course, rider, notes))
+    policy = solver(course, rider, replace(_settings(race, course, rider, notes), style=style))
     assert race.distance_m is not None
     race = replace(race, distance_m=race.distance_m / race.distance_m[-1] * policy.length_m)
     return Located(race, from_s, to_s, tuple(notes)), policy

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from coach.live.inputs import Command, Input
 from coach.live.ride import LiveRide
-from coach.live.update import Update
+from coach.live.update import Phase, Update
 from coach.ride import Ride
 from coach.riding.playback import ride_readings
 from hardware.reading import Reading
@@ -41,12 +41,17 @@ class Player:
         self._due_s: list[float] = []
         zero_s = next((event.time_s for event in inputs if isinstance(event, Reading)), 0.0)
         now_s = 0.0
+        # When the race starts, after any warm-up and countdown.
+        self.start_s = 0.0
         for number, event in enumerate(inputs):
             if not number % SNAPSHOT_EVERY:
                 self._snapshots.append(live.snapshot())
+            waiting = live.phase in (Phase.READY, Phase.COUNTDOWN)
             live.apply(event)
             if isinstance(event, Reading):
                 now_s = max(now_s, event.time_s - zero_s)
+            if waiting:
+                self.start_s = now_s
             self._due_s.append(now_s)
         self.race_s = live.time_s
         self.duration_s = self._due_s[-1]

@@ -17,7 +17,15 @@ from policies.policy import Policy
 
 
 class Review:
-    """Making one does the work. `part` is None for a recording, which starts where the rider started it."""
+    """One ride set against a plan. `review_ride` and `RideFile.review` make one; all values are SI.
+
+    `time_s` is the ride's time, `planned_s` the plan's over the same distance, and `lost_s` the difference,
+    positive if the ride was slower. `losses` splits that by cause, for each segment of about 100 m, and
+    `stretches` are the three where pacing cost most. `summary` has the totals, and `trace` the ride as
+    columns. `least_cp_w` is the CP that would explain an overdrawn ride, and `apparent_cda_m2` the drag area
+    that would explain its speed; either may be None. `notes` say what was done to the file. `part` is where
+    in its file the ride lies, or None for a recording that is reviewed as it was ridden.
+    """
 
     def __init__(
         self,
@@ -38,13 +46,18 @@ class Review:
             self.summary.planned_s,
             self.summary.gap_s,
         )
-        self.stretches = costliest(self.losses, policy)
+        self.stretches = costliest(self.losses, policy, self.coached)
         self.apparent_cda_m2 = apparent_cda_m2(policy, self.losses)
         self.least_cp_w = None
         if self.summary.overdrawn:
             # On the player's clock, so that a pause is a rest.
             work_j = running_total(trace.time_s, trace.power_w)
             self.least_cp_w = least_cp_w(policy.planned_rider, trace.playing_s, work_j)
+
+    @property
+    def coached(self) -> bool:
+        """Whether the rider saw these targets."""
+        return self.part is None
 
     @property
     def planned_w(self) -> float:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from coach.review.cutting import running_total
 from coach.review.losses import Cause, Losses
 from policies.arrays import Floats
 from policies.policy import Policy
@@ -23,6 +24,7 @@ _EDGE_SHARE = 0.3
 # So is being off the target the same way, by this share of what the stretch is.
 _ALIKE_SHARE = 0.6
 ON_TARGET_W = 5.0
+_DRIFT_SHARE = 0.1
 # The least grade that riders call a climb or a descent.
 SLOPE = 0.015
 
@@ -40,6 +42,8 @@ class Stretch:
     cp_change: float = 0.0
     # Between two rides: most of the difference is one of them standing still.
     stop: bool = False
+    # Where `against_w` is the plan's power: what suited the W′ and strain that the rider had left.
+    due_w: float | None = None
 
 
 def dearest_runs(cost_s: Floats, side: Floats) -> list[slice]:
@@ -86,28 +90,27 @@ def off_target_w(losses: Losses) -> Floats:
     return np.where(losses.judged & (np.abs(off_w) > ON_TARGET_W), off_w, 0)
 
 
-def costliest(losses: Losses, policy: Policy) -> list[Stretch]:
-    """By pacing alone: what the rider could have done otherwise."""
-    pacing_s = losses.by_cause_s[Cause.PACING]
+def costliest(losses: Losses, policy: Policy, coached: bool = True) -> list[Stretch]:
+    """By pacing alone: what the rider could have done otherwise. Unless `coached`, they saw no targets."""
+    pacing_s, plan = losses.by_cause_s[Cause.PACING], policy.plan
+    runs = dearest_runs(pacing_s, off_target_w(losses))
+    # Other segments may have won a little back, and the parts must not cost more than the whole.
+    kept = min(pacing_s.sum() / sum(pacing_s[run].sum() for run in runs), 1) if runs else 0
+    at_s = np.interp(losses.edges_m, plan.distance_m, plan.time_s)
+    work_j = np.interp(at_s, plan.time_s, running_total(plan.time_s, np.append(0, plan.target_w)))
+    columns = np.nan_to_num([losses.power_w, losses.target_w, np.diff(work_j) / np.diff(at_s), losses.cp_w])
+    weights_s = np.diff(losses.time_s) * losses.judged
+    means_w = [np.average(columns[:, run], 1, weights_s[run]).tolist() for run in runs]
+    # Targets that nobody saw, and that have moved away from the plan's, would only puzzle the rider.
+    by_plan = not coached and (
+        policy.settings.plan_style != "limit"
+        or any(abs(target_w - plan_w) > _DRIFT_SHARE * plan_w for _, target_w, plan_w, _ in means_w)
+    )
     found = []
-    for run in dearest_runs(pacing_s, off_target_w(losses)):
-        weights_s = (np.diff(losses.time_s) * losses.judged)[run]
-        power_w, target_w, then_cp_w = (
-            float(np.average(np.nan_to_num(values[run]), weights=weights_s))
-            for values in (losses.power_w, losses.target_w, losses.cp_w)
-        )
+    for run, (power_w, target_w, plan_w, cp_w) in zip(runs, means_w, strict=True):
         from_m, to_m = float(losses.edges_m[run.start]), float(losses.edges_m[run.stop])
-        if power_w < target_w:
-            # W′ that is not spent is asked for again in each later target, and must count only once.
-            target_w = max(min(target_w, _obeyed_w(losses, policy, run)), power_w)
-        grade, cp_change = grade_between(policy.road, from_m, to_m), then_cp_w / policy.planned_rider.cp_w - 1
-        found.append(Stretch(from_m, to_m, float(pacing_s[run].sum()), power_w, target_w, grade, cp_change))
+        grade, cp_change = grade_between(policy.road, from_m, to_m), cp_w / policy.planned_rider.cp_w - 1
+        against_w, due_w = (plan_w, target_w) if by_plan else (target_w, None)
+        if (cost_s := float(kept * pacing_s[run].sum())) >= WORTH_SAYING_S:
+            found.append(Stretch(from_m, to_m, cost_s, power_w, against_w, grade, cp_change, due_w=due_w))
     return found
-
-
-def _obeyed_w(losses: Losses, policy: Policy, run: slice) -> float:
-    """The mean power of a rider who came to a run in the same state, and did as told."""
-    from_m, to_m = losses.edges_m[[run.start, run.stop]]
-    holds = policy.hold_at(to_m - 1e-3) - policy.hold_at(from_m) + 1
-    plan = policy.plan_from(from_m, losses.speed_m_s[run.start], losses.w_prime_j[run.start], holds=holds)
-    return float(np.average(plan.target_w, weights=np.diff(plan.time_s)))

@@ -12,10 +12,10 @@ from coach.units import Units, clock, gap
 
 _CAUSE_NAMES = {
     Cause.PACING: "Pacing",
-    Cause.UNEXPLAINED: "Unexplained speed",
+    Cause.UNEXPLAINED: "Wind, position or bike",
     Cause.STOPS: "Stops",
-    Cause.OVERDRAFT: "Stronger than the profile",
-    Cause.UNFINISHED: "Left for the rest",
+    Cause.OVERDRAFT: "Stronger than planned",
+    Cause.UNFINISHED: "W′ left at its end",
 }
 NOTHING_COSTLY = "No stretch cost as much as half a second in pacing."
 # Unexplained speed under this share of the time needs no explaining.
@@ -59,7 +59,10 @@ def causes(review: Review) -> list[tuple[str, str]]:
         names = names | {Cause.OVERDRAFT: "Spending the reserve"}
     totals = [(names[cause], review.losses.total_s(cause)) for cause in Cause]
     totals[2:] = [(name, total_s) for name, total_s in totals[2:] if abs(total_s) >= 0.05]
-    return [(name, gap(total_s, 1)) for name, total_s in totals]
+    if all(abs(total_s) < 100 for _, total_s in totals):
+        return [(name, gap(total_s, 1)) for name, total_s in totals]
+    # One table has one format.
+    return [(name, gap(total_s).rstrip("0123456789:. s") + clock(total_s)) for name, total_s in totals]
 
 
 def figures(review: Review, units: Units) -> list[tuple[str, str, str]]:
@@ -88,7 +91,12 @@ def figures(review: Review, units: Units) -> list[tuple[str, str, str]]:
 def describe(stretch: Stretch, units: Units) -> str:
     """km 2.1 to 3.4: 45 W over the target; cost 6 s."""
     off_w = stretch.power_w - stretch.against_w
-    if abs(off_w) >= ON_TARGET_W:
+    if stretch.due_w is not None:
+        side = "over" if stretch.power_w > stretch.due_w else "under"
+        what = f"{abs(off_w):.0f} W {side} the target"
+        if abs(off_w) < ON_TARGET_W or (off_w > 0) != (side == "over"):
+            what = "too hard for what was left" if side == "over" else "too easy for what was in hand"
+    elif abs(off_w) >= ON_TARGET_W:
         what = f"{abs(off_w):.0f} W {'over' if off_w > 0 else 'under'} the target"
     elif stretch.cp_change < -0.005:
         what = f"the target made {-stretch.cp_change:.0%} easier"
@@ -151,7 +159,7 @@ def _unexplained(review: Review) -> str:
     if abs(rest_s) >= notable_s:
         slower, own_m2 = rest_s > 0, review.policy.rider.bike.cda_m2
         why = "a headwind or a slow surface" if slower else "a tailwind or a draft"
-        why += ", or wrong heights, mass or drag"
+        why += ", or wrong heights, weight or drag"
         # Time goes roughly as the cube root of drag, and the figure must account for much of what was lost.
         accounted = cda_m2 and (cda_m2 / own_m2 - 1) / 3 * review.planned_s / rest_s > 0.5
         if (
@@ -183,11 +191,12 @@ def _stops(review: Review, units: Units) -> str:
 
 def _tank(review: Review) -> str:
     summary, policy = review.summary, review.policy
-    spare_j = summary.w_prime_j - policy.plan.w_prime_j[-1]
-    if not summary.completed or spare_j < 0.15 * policy.rider.w_prime_j:
+    kept_j = policy.plan.w_prime_j[-1]
+    if not summary.completed or summary.w_prime_j - kept_j < 0.15 * policy.rider.w_prime_j:
         return ""
     doubt = "" if summary.overdrawn else ", or CP is set too high"
-    return f"{spare_j / 1000:.1f} kJ of W′ went unspent: there was more to give{doubt}."
+    kept = f", where the plan keeps {kept_j / 1000:.1f} kJ" * bool(kept_j >= 500)
+    return f"{summary.w_prime_j / 1000:.1f} kJ of W′ went unspent{kept}: there was more to give{doubt}."
 
 
 def _unfinished(review: Review) -> str:

@@ -13,13 +13,14 @@ from coach.review.stretches import Stretch
 from coach.ui import theme
 from coach.ui.plots import LinkedCursor, Plot
 from coach.ui.widgets import Card, ElidedLabel, column, legend, row
-from coach.units import Units
+from coach.units import Units, gap
 
 _COLOURS: dict[Role, str] = {
     "ride": theme.ACCENT,
     "plan": theme.MUTED,
     "other": theme.W_PRIME,
     "pacing": theme.WARNING,
+    "target": theme.GOOD,
 }
 _AXIS_PX = 64
 _HINT = "Click to replay from there"
@@ -43,19 +44,16 @@ class Charts(Card):
             plot.getAxis("left").setWidth(_AXIS_PX)
             # Low enough to leave room for two banners on a small screen.
             plot.setMinimumHeight(72 if plot is self.plots[-1] else 32)
-        order: tuple[Role, ...] = ("plan", "other", "pacing", "ride")
+        order: tuple[Role, ...] = ("target", "plan", "other", "pacing", "ride")
         self._lines = [{role: plot.line(_COLOURS[role], 1.5) for role in order} for plot in self.plots]
         self._marks: list[tuple[Plot, pg.GraphicsObject]] = []
         self._panels: list[Panel] = []
         self._units = Units()
 
-        def key(*roles: Role) -> dict[str, str]:
-            return {ROLE_NAMES[role]: _COLOURS[role] for role in roles}
-
-        self._alone, self._beside = legend(key("ride", "plan", "pacing")), legend(key("ride", "other"))
+        self._keys = {role: legend({name: _COLOURS[role]}) for role, name in ROLE_NAMES.items()}
         self.readout = ElidedLabel(_HINT, "caption")
         self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        top = row(self._alone, self._beside, self.readout, gap=theme.GAP)
+        top = row(*self._keys.values(), self.readout, gap=theme.GAP)
         top.setStretchFactor(self.readout, 1)
         stack = column(self.profile, *self.plots, gap=6)
         for index, share in enumerate((3, 8, 6, 6, 10)):
@@ -72,8 +70,8 @@ class Charts(Card):
 
     def show_review(self, review: Review, units: Units, comparison: Comparison | None) -> None:
         self._panels, self._units = panels(review, units, comparison), units
-        self._alone.setVisible(comparison is None)
-        self._beside.setVisible(comparison is not None)
+        for role, key in self._keys.items():
+            key.setVisible(any(role in panel.curves for panel in self._panels))
         for plot, lines, panel in zip(self.plots, self._lines, self._panels, strict=True):
             plot.set_axis("left", "", panel.unit_si)
             # On two lines, to fit beside a low chart.
@@ -113,6 +111,8 @@ class Charts(Card):
         parts = [self._units.distance(distance_m)]
         for panel in self._panels:
             value = np.interp(distance_m, *panel.curves["ride"]) / panel.unit_si
-            if not np.isnan(value):
+            if panel is self._panels[-1]:
+                parts.append(gap(value * panel.unit_si, 1))
+            elif not np.isnan(value):
                 parts.append(f"{value:z.{0 if panel.unit == 'W' else 1}f} {panel.unit}".replace("-", "−"))
         self.readout.setText("  ·  ".join(parts))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtGui import QFocusEvent, QShowEvent
-from PySide6.QtWidgets import QMenu, QProgressBar, QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from coach import library
 from coach.files.folders import data_subfolder
@@ -16,20 +16,38 @@ from coach.files.names import safe_stem
 from coach.review import words
 from coach.review.history import LibraryChoices
 from coach.review.opening import RideFile
-from coach.review.request import Answer, Request, answer, first_request, remember
+from coach.review.own_route import GUESSED_NAME
+from coach.review.request import Answer, Request, answer, first_request, forget, owners, remember
 from coach.review.sheet import save_csv
 from coach.ui import theme
 from coach.ui.dialogs import choose_file, choose_save_path, confirm
 from coach.ui.error_log import guarded
+from coach.ui.progress import Progress
 from coach.ui.review.choices import Choices
+from coach.ui.review.following import as_things_stand
 from coach.ui.review.pdf import save_pdf
 from coach.ui.review.replay import Replay
 from coach.ui.review.report import Report
 from coach.ui.review.ride_list import RideList
 from coach.ui.tasks import Task, save_in_background
-from coach.ui.widgets import Banner, ElidedLabel, EmptyState, Segmented, button, column, panel, row
-from coach.units import read_clock
+from coach.ui.widgets import (
+    Banner,
+    ElidedLabel,
+    EmptyState,
+    Segmented,
+    Tone,
+    button,
+    column,
+    menu_button,
+    panel,
+    row,
+)
+from policies.course import Course
 from policies.errors import InputError
+from policies.policy import Policy
+from policies.problem import Problem
+from policies.rider import Rider
+from policies.settings import Settings
 from policies.solve import solve
 
 if TYPE_CHECKING:
@@ -41,19 +59,22 @@ REPORT, REPLAY = range(2)
 class ReviewPage(QWidget):
     def __init__(self, shell: "Shell") -> None:
         super().__init__()
-        self.shell = shell
+        self.shell, self.state = shell, shell.state
         self.shown: Answer | None = None
         # Ahead of what is shown while a change is worked out, so that a second change adds to the first.
-        self._asked: Request | None = None
+        self._asked: tuple[RideFile, Request] | None = None
+        # The last request that failed, and the state's ride when last looked at: neither is tried twice.
+        self._refused: Request | None = None
+        self._followed: Path | None = None
         self.stored = LibraryChoices()
         self.reviewing, self.listing = Task(self), Task(self)
         self.rewinding = Task(self)
-        self._solver = partial(solve, progress=self.reviewing.progress)
-        self.rides, self.choices, self.report, self.replay = RideList(), Choices(), Report(), Replay()
+        self.rides = RideList(self.state)
+        self.choices, self.report, self.replay = Choices(), Report(), Replay()
         self.banner, self.hint = Banner(), Banner()
         self.title, self.subtitle = ElidedLabel(role="heading"), ElidedLabel(role="caption")
         self.view = Segmented("Review or replay", ["Review", "Replay"])
-        self.save_button = button("Save  ")
+        self.save_button = menu_button("Save")
         self.empty = EmptyState(
             "See where each second went",
             "Every ride that Derny coaches is kept here. You can also add one from a head unit or another "
@@ -67,17 +88,17 @@ class ReviewPage(QWidget):
     def open_file(self, path: Path) -> None:
         """Review a ride, and keep a copy of it with the others."""
 
-        def work() -> Answer:
+        def read() -> tuple[RideFile, Request]:
             file, kept = RideFile.read(path), path
             if path.resolve().parent != data_subfolder("rides").resolve():
                 # A ride can be reviewed where it is, if the data folder cannot be written.
                 with suppress(InputError):
                     kept = library.add_file("rides", path)
-            request = first_request(kept, file.has_plan, self.shell.preferences)
-            return answer(request, self._solver, file=file)
+            return file, first_request(kept, file.has_plan, self.shell.preferences)
 
         self.banner.clear()
-        self.reviewing.run(work, self._show)
+        self._followed = self.state.ride
+        self.reviewing.run(read, lambda found: self._ask(*found))
 
     def play(self, shown: Answer) -> None:
         self.reviewing.cancel()
@@ -119,6 +140,7 @@ class ReviewPage(QWidget):
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
         self._read_stored()
 
     def focusInEvent(self, event: QFocusEvent) -> None:
@@ -126,18 +148,25 @@ class ReviewPage(QWidget):
             self.replay.slider.setFocus()
 
     def _lay_out(self) -> None:
-        self._busy = QProgressBar(maximum=0)
-        self._busy.setAccessibleName("Reviewing the ride")
-        self._busy.setFixedWidth(120)
-        self._busy.hide()
         names = column(self.title, self.subtitle, gap=0)
-        header = row(names, self._busy, self.view, self.save_button, gap=12)
+        header = row(
+            names,
+            Progress(self.reviewing, self._cancel),
+            self.choices.rider,
+            self.view,
+            self.save_button,
+            gap=12,
+        )
         header.setStretch(0, 1)
         self._views, self._pages = QStackedWidget(), QStackedWidget()
         self._views.addWidget(self.report)
         self._views.addWidget(self.replay)
         self._ride_panel = panel(column(header, self.choices, self.hint, self._views, gap=12))
-        self._waiting = EmptyState("Reviewing the ride…", "The first review also prepares the solver.")
+        self._waiting = EmptyState(
+            "Reviewing the ride…",
+            "The first review takes longer than the rest.",
+            Progress(self.reviewing, self._cancel),
+        )
         for part in (self.empty, self._waiting, self._ride_panel):
             self._pages.addWidget(part)
         self.rides.hide()
@@ -146,110 +175,170 @@ class ReviewPage(QWidget):
         self.setLayout(layout)
 
     def _connect(self) -> None:
-        menu = QMenu(self)
+        menu = self.save_button.menu()
         menu.addAction("As PDF, to print…", lambda: self._choose_save_path("PDF"))
-        menu.addAction("As CSV, a row for each segment…", lambda: self._choose_save_path("CSV"))
-        self.save_button.setMenu(menu)
+        menu.addAction("As CSV, a row for each 100 m…", lambda: self._choose_save_path("CSV"))
         self.rides.chosen.connect(self.open_file)
         self.rides.add.clicked.connect(self._choose_ride)
         self.rides.remove.clicked.connect(self._confirm_delete)
         self.choices.plan_chosen.connect(lambda path: self._change(against=path))
+        self.choices.rider_chosen.connect(self._change_rider)
         self.choices.other_chosen.connect(lambda path: self._change(other=path))
         self.choices.mark_typed.connect(self._move_mark)
-        self.view.changed.connect(self.show_view)
+        self.view.changed.connect(lambda view: self.show_view(view, self._follow))
         self.report.chosen.connect(self._replay_from)
         for task in (self.reviewing, self.rewinding):
             task.busy_changed.connect(self._show_busy)
         for task in (self.reviewing, self.rewinding, self.listing):
             task.failed.connect(self._show_error)
         self.shell.units_changed.connect(self._show_in_units)
+        self.state.rider_switched.connect(self._switch_rider)
+        self.state.plan_changed.connect(self._follow)
+        self.state.ride_changed.connect(self._follow)
+
+    def _ask(self, file: RideFile, request: Request) -> None:
+        request = as_things_stand(request, file, self.state)
+        before, plan, self._asked = self.shown, self.state.plan, (file, request)
+        solved = [policy for policy in (plan, before.review.policy if before else None) if policy]
+
+        def solver(course: Course, rider: Rider, settings: Settings) -> Policy:
+            same = (policy for policy in solved if Problem.of(policy) == Problem(course, rider, settings))
+            return next(same, None) or solve(course, rider, settings, self.reviewing.progress)
+
+        def done(shown: Answer) -> None:
+            remember(shown.request, self.shell.preferences)
+            self._show(shown)
+            self._follow()
+
+        self.reviewing.run(lambda: answer(request, solver, before, file), done)
 
     def _change(self, **changes: Any) -> None:
-        if (before := self.shown) and self._asked:
-            request = self._asked = replace(self._asked, **changes)
-
-            def done(shown: Answer) -> None:
-                remember(shown.request, self.shell.preferences)
-                self._show(shown)
-
-            self.banner.clear()
-            self.reviewing.run(lambda: answer(request, self._solver, before), done)
-
-    def _move_mark(self, mark: str, text: str) -> None:
-        try:
-            time_s = read_clock(text) if text.strip() else None
-        except InputError as error:
-            self._show_error(str(error))
-            return
         if self._asked:
-            self._change(marks=replace(self._asked.marks, **{mark: time_s}))
+            self.banner.clear()
+            self._ask(self._asked[0], replace(self._asked[1], **changes))
+
+    def _change_rider(self, path: Path) -> None:
+        if self._asked:
+            request = self._asked[1]
+            own_route = request.rider and request.against == request.rider.path
+            rider = next((one for one in self.state.riders if one.path == path), None)
+            self._change(rider=rider, against=path if own_route else request.against)
+
+    def _follow(self) -> None:
+        """Catch up with the state. Out of sight, or in a replay, that can wait."""
+        if not self.isVisible():
+            return
+        if (ride := self.state.ride) and ride != self._followed:
+            self.open_file(ride)
+        elif self._asked and self.view.current() == REPORT and not self.reviewing.busy:
+            file, request = self._asked
+            if (now := as_things_stand(request, file, self.state)) not in (request, self._refused):
+                self._ask(file, now)
+        self._show_in_words()
+
+    def _switch_rider(self) -> None:
+        """Another rider's ride gives way to this one's newest."""
+        self.rides.everyone.setChecked(False)
+        rider = self._asked[1].rider if self._asked else None
+        if rider and rider.path != self.state.rider_path:
+            self._clear()
+        self._read_stored()
+
+    def _cancel(self) -> None:
+        self.reviewing.cancel()
+        self._show_error("The review was cancelled.", "info")
+
+    def _clear(self) -> None:
+        self.reviewing.cancel()
+        if self.shown and self.state.ride == self.shown.request.ride:
+            self.state.set_ride(None)
+        self.shown = self._asked = None
+        self.show_view(REPORT)
+        self._show_busy()
+
+    def _move_mark(self, mark: str, time_s: float | None) -> None:
+        if self._asked:
+            self._change(marks=replace(self._asked[1].marks, **{mark: time_s}))
 
     def _replay_from(self, distance_m: float) -> None:
         if shown := self.shown:
             self.show_view(REPLAY, lambda: self.replay.seek(shown.review.playing_s(distance_m)))
 
     def _show(self, shown: Answer) -> None:
-        self.shown, self._asked = shown, shown.request
+        self.shown, self._asked = shown, (shown.file, shown.request)
+        self._followed = shown.request.ride
         self.title.setText(words.title(shown.review))
         self._show_in_units()
         self._show_busy()
         self.show_view(REPORT)
         self._read_stored()
+        self.state.set_ride(shown.request.ride)
 
     def _show_in_units(self) -> None:
         units = self.shell.units
         self.replay.display.set_units(units)
-        self.rides.set_rides(self.stored.rides, units)
         if shown := self.shown:
             self.subtitle.setText(words.subtitle(shown.review, units))
             self.report.show_review(shown.review, units, shown.comparison)
-        self._show_choices()
+        self._show_in_words()
 
-    def _show_choices(self) -> None:
+    def _show_in_words(self) -> None:
+        """The list, the choices and the hint, which all name riders."""
+        self.rides.set_rides(self.stored.rides)
         self.rides.select(self.shown.request.ride if self.shown else None)
+        self._show_rides()
+        self._show_hint()
         if shown := self.shown:
-            request, against = shown.request, shown.request.against
-            named = against if isinstance(against, Path | None) else library.policy_title(shown.review.policy)
-            self.choices.show_plans(self.stored, shown.file.has_plan, named)
-            self.choices.show_others(self.stored, request.ride, request.other)
-            self.choices.show_part(request.marks, shown.review.span_s)
+            self.choices.show_plans(self.stored, shown)
+            self.choices.show_riders(self.state.riders, shown)
+            self.choices.show_others(self.stored, shown.request.ride, shown.request.other)
+            file_s = shown.review.part.file_s if shown.review.part else shown.review.time_s
+            self.choices.show_part(shown.request.marks, shown.review.span_s, file_s)
 
     def _show_hint(self) -> None:
-        shown, to_riders = self.shown, partial(self.shell.show_page, "rider")
+        shown = self.shown
         if shown is None or self.view.current() == REPLAY:
             self.hint.clear()
-        elif shown.request.against is None and not shown.file.has_plan:
-            message = "This rider is a guess. Choose who rode under Against, or add them first."
-            self.hint.tell(message, "info", ("Add a rider", to_riders))
+            return
+        request, policy, refit = shown.request, shown.review.policy, words.refit_hint(shown.review)
+        rider = self.state.rider_named(policy.rider.name)
+        changed = rider and library.changes_since(policy.rider, rider.rider, self.shell.units)
+        as_ridden = shown.file.has_plan and request.against is None
+        if rider and changed and (refit or not as_ridden):
+            today = rider.path if as_ridden else Problem(policy.course, rider.rider, policy.settings)
+            self.hint.tell(changed, "info", ("Use today's values", lambda: self._change(against=today)))
+        elif policy.rider.name == GUESSED_NAME:
+            message = "This rider is a guess. Add the one who rode, for a true review."
+            self.hint.tell(message, "info", ("Add a rider", partial(self.shell.show_page, "rider")))
         else:
-            self.hint.tell(words.refit_hint(shown.review), "warning", ("Refit the rider", to_riders))
+            action = "Refit the rider", lambda: self.shell.open_rides([request.ride], policy.rider.name)
+            self.hint.tell(refit, "warning", action if rider else None)
 
     def _show_rides(self) -> None:
         self.rides.setVisible(bool(self.stored.rides or self.shown) and self.view.current() == REPORT)
 
     def _show_busy(self) -> None:
         busy = self.reviewing.busy or self.rewinding.busy
-        self._busy.setVisible(busy)
         self._pages.setCurrentWidget(
             self._ride_panel if self.shown else self._waiting if busy else self.empty
         )
 
-    def _show_error(self, message: str) -> None:
-        self.banner.tell(message, "error")
-        self._asked = self.shown.request if self.shown else None
-        self._show_choices()
+    def _show_error(self, message: str, tone: Tone = "error") -> None:
+        self.banner.tell(message, tone)
+        self._refused = self._asked[1] if self._asked else None
+        self._asked = (self.shown.file, self.shown.request) if self.shown else None
+        self._show_in_words()
 
     def _read_stored(self) -> None:
         def done(stored: LibraryChoices) -> None:
             if stored != self.stored:
                 self.stored = stored
-                self.rides.set_rides(stored.rides, self.shell.units)
-                self._show_choices()
-                self._show_rides()
-            if stored.rides and not (self.shown or self.reviewing.busy or self.banner.text()):
-                self.open_file(stored.rides[0].path)
+                self._show_in_words()
+            idle = not (self.shown or self.reviewing.busy or self.banner.text())
+            if idle and self.isVisible() and (own := next(filter(self.rides.is_own, stored.rides), None)):
+                self.open_file(own.path)
 
-        self.listing.run(LibraryChoices.read, done)
+        self.listing.run(partial(LibraryChoices.read, owners(self.shell.preferences)), done)
 
     def _choose_ride(self) -> None:
         choose_file(self, "Add a ride", self.open_file)
@@ -271,10 +360,11 @@ class ReviewPage(QWidget):
 
     def _delete(self, path: Path) -> None:
         try:
-            library.remove(path)
+            for copy in next((ride.paths for ride in self.stored.rides if path in ride.paths), [path]):
+                library.remove(copy)
+                forget(copy, self.shell.preferences)
         except InputError as error:
             self._show_error(str(error))
             return
-        self.shown = None
-        self._show_busy()
+        self._clear()
         self._read_stored()

@@ -13,7 +13,13 @@ from coach.ui.pdf.chart import Chart
 from coach.ui.pdf.page import HEIGHT_MM, INK, WIDTH_MM, Page, pdf_page
 from coach.units import Units
 
-_COLOURS: dict[Role, str] = {"ride": "#1D5BD0", "plan": "#8A94A4", "other": "#B0569F", "pacing": "#C77700"}
+_COLOURS: dict[Role, str] = {
+    "ride": "#1D5BD0",
+    "plan": "#8A94A4",
+    "other": "#B0569F",
+    "pacing": "#C77700",
+    "target": "#2E9E6B",
+}
 _GROUND, _COSTLY = "#DDE2EA", "#F3C775"
 _CAUSES_MM = 62.0
 # Height, power, W′, speed and loss. They shrink to leave room for the words below, of about these sizes.

@@ -72,7 +72,7 @@ class Replay(QWidget):
             self.speed.addItem(f"{speed:g}×", speed)
         self.speed.setCurrentIndex(self.speed.findData(player.speed))
         self.slider.blockSignals(True)
-        self.slider.setMaximum(int(player.duration_s * _STEPS_PER_S) + 1)
+        self.slider.setRange(int(player.start_s * _STEPS_PER_S), int(player.duration_s * _STEPS_PER_S) + 1)
         self.slider.blockSignals(False)
         self.set_playing(False)
 
@@ -86,7 +86,7 @@ class Replay(QWidget):
 
     def seek(self, position_s: float) -> None:
         if self.player:
-            self._show(self.player, self.player.seek(position_s))
+            self._show(self.player, self.player.seek(max(position_s, self.player.start_s)))
 
     @guarded
     def hideEvent(self, event: QHideEvent) -> None:
