@@ -1,9 +1,7 @@
 """The policies behind easier and harder."""
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from policies.policy import Policy
+from policies.policy import Policy
+from policies.solve import solve_again
 
 CP_STEP = 0.02
 HARDEST_STEPS = 5
@@ -13,13 +11,10 @@ EASIEST_STEPS = -25
 class AdjustedPolicies:
     """Each is solved when it is first asked for, which a live ride does on another thread."""
 
-    def __init__(self, policy: "Policy") -> None:
+    def __init__(self, policy: Policy) -> None:
         self._policies = {0: policy}
 
-    def policy(self, steps: int) -> "Policy":
-        # Late, so that a recording can be read without the solver.
-        from policies.solve import solve_again
-
+    def policy(self, steps: int) -> Policy:
         if steps not in self._policies:
             base = self._policies[0]
             rider = base.rider.with_cp(base.rider.cp_w * (1 + CP_STEP * steps))

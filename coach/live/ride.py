@@ -197,7 +197,7 @@ class LiveRide:
                 return
         if reading.power_w is None or covered_s <= 0:
             return
-        if self.rule is PositionRule.WHEEL and wheel_m_s is not None:
+        if self.rule is PositionRule.WHEEL and wheel_m_s is not None and not self.status.ignores_drag:
             position.roll(wheel_m_s, covered_s)
         else:
             position.coast_or_pedal(self.policy.physics, reading.power_w, covered_s)

@@ -16,6 +16,8 @@ BRIDGE_S = 2.5
 HIDDEN_S = 8.0
 # No reading covers more than this: the computer was asleep.
 LONGEST_STEP_S = 5.0
+# A meter that keeps a running sum can vouch for its work across a gap of this long.
+LONGEST_COVER_S = 15.0
 SMOOTH_S = 3.0
 TOP_POWER_W = 3000.0
 
@@ -30,6 +32,7 @@ def plausible(reading: Reading) -> Reading:
         _within(reading.cadence_rpm, 300),
         _within(reading.heart_rate_bpm, 255) or None,
         reading.pressed,
+        _within(reading.covers_s, LONGEST_COVER_S),
     )
 
 
@@ -61,6 +64,7 @@ class Sensors:
         if reading.power_w is not None:
             since_s = now_s - self.power[1]
             covered_s = since_s if since_s <= BRIDGE_S else min(now_s - before_s, LONGEST_STEP_S)
+            covered_s = max(covered_s, min(since_s, reading.covers_s or 0.0))
             self.power = (reading.power_w, now_s)
             kept = [sample for sample in self._recent if sample[0] > now_s - SMOOTH_S]
             self._recent = (*kept, (now_s, covered_s, reading.power_w))

@@ -10,7 +10,6 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from coach.files.text import decode
-from coach.live.adjusted_policies import EASIEST_STEPS, HARDEST_STEPS
 from coach.live.ghost import Ghost
 from coach.live.inputs import Command, CpAdjusted, Input, RecordedTarget
 from coach.live.position import PositionRule
@@ -29,7 +28,7 @@ FORMAT = "derny-recording"
 VERSION = 1
 SUFFIX = ".jsonl"
 END = {"end": True}
-MEASURED = ("power_w", "speed_m_s", "distance_m", "cadence_rpm", "heart_rate_bpm")
+MEASURED = ("power_w", "speed_m_s", "distance_m", "cadence_rpm", "heart_rate_bpm", "covers_s")
 _MOST_W = 30_000
 _ABOUT_THE_FILE = ("format", "version", "shown_columns")
 
@@ -136,7 +135,7 @@ def read_input(line: JsonLine) -> tuple[Input, Shown | None]:
     if "ghost" in line:
         return Ghost(str(line["ghost"]), *_rising(line["time_s"], line["distance_m"])), None
     if "retuned" in line:
-        return CpAdjusted(int(_within("retuned", line["retuned"], EASIEST_STEPS, HARDEST_STEPS))), None
+        return CpAdjusted(int(_within("retuned", line["retuned"], -25, 25))), None
     if "told_w" not in line:
         raise InputError("It has no t, and is no other kind of line.")
     target = Target(_within("told_w", line["told_w"], 0, _MOST_W), Mode[line["mode"].upper()])

@@ -147,7 +147,9 @@ class Recording:
                     power_w, speed_m_s = 0.0 if shown.stale else power_w, 0.0
                 time_s = shown.time_s + paused_s
             if power_w is not None:
-                power_s = reading.time_s
+                power_s, covered_from_s = reading.time_s, time_s - (reading.covers_s or 0)
+                while rows and rows[-1][1] is None and (rows[-1][0] or 0) > covered_from_s:
+                    rows.pop()
             elif reading.time_s - power_s <= STALE_AFTER_S and not (shown and shown.phase == Phase.FINISHED):
                 # The next reading with power covers this moment.
                 continue

@@ -70,7 +70,7 @@ def panels(review: Review, units: Units, comparison: Comparison | None = None) -
         taken_s = np.diff(losses.time_s)
         target_w = np.add.reduceat(losses.target_w * taken_s, first) / np.add.reduceat(taken_s, first)
         steps_m = np.repeat(losses.edges_m[[*first, -1]], 2)[1:-1]
-        found[0] = replace(found[0], curves={"target": (steps_m, np.repeat(target_w, 2))} | found[0].curves)
+        found[0] = replace(found[0], curves={"target": (steps_m, np.repeat(target_w, 2)), **found[0].curves})
     long = np.abs(lost["ride"][1]).max() >= 100
     return [*found, Panel("Behind" if comparison else "Lost", *(("min", 60.0) if long else ("s", 1.0)), lost)]
 

@@ -99,7 +99,9 @@ def trace_of(
             )
             rows.append((*start, 0.0, told.target_w, _MODES[told.mode], cp_w))
         if power_w is not None:
-            balance.step(power_w, now.time_s - time_s)
+            while rows[-1][7] is None and rows[-1][0] > now.time_s - (event.covers_s or 0):
+                rows.pop()
+            balance.step(power_w, now.time_s - rows[-1][0])
         time_s = now.time_s
         state = now.distance_m, now.speed_m_s, now.w_prime_j, balance.overdraft_j
         rows.append((time_s, playing_s, paused_s, *state, power_w, told.target_w, _MODES[told.mode], cp_w))  # type: ignore[arg-type]

@@ -82,10 +82,11 @@ class Choices(QWidget):
         _fill(self.other, [("No other ride", None), *entries], chosen, "Another file…")
 
     def show_part(self, marks: Marks, found_s: tuple[float, float], file_s: float) -> None:
+        another_ride = file_s != self._file_s
         self._marks, self._file_s = marks, file_s
         for field, chosen_s, time_s in zip((self.start, self.end), astuple(marks), found_s, strict=True):
             field.edit.setPlaceholderText(clock(time_s))
-            field.show_text("" if chosen_s is None else clock(chosen_s))
+            field.show_text("" if chosen_s is None else clock(chosen_s), overwrite=another_ride)
 
     def _time_field(self, mark: str) -> Field:
         def read(text: str) -> float | None:
