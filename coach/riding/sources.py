@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 KINDS: tuple[str, ...] = (
     "computrainer",
     "bluetooth",
+    "ant",
+    "sauce",
+    "tpv",
     "screen",
     "file",
     "sim",

@@ -1,0 +1,1 @@
+"""Live numbers from a game: Zwift through Sauce, and TrainingPeaks Virtual."""
