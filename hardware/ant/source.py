@@ -149,16 +149,18 @@ class AntSource(ReconnectingSource):
             return fault("several", _labels(rivals))
         if self._stick_s < self._linked_s and waited_s > QUIET_S:
             return fault("no_answer", self._port)
+        if sensor and decoder.heard[sensor].power.needs_offset:
+            # With no reason, since the rider can mend it at once.
+            return DeviceError("", str(fault("no_offset", sensor.label)))
         if not self._reading_s and waited_s < SEARCH_S:
             return None
         if sensor is None:
             wanted = " or ".join(f"sensor {n}" for n in decoder.unheard) or "power meter or trainer"
             heard = f" In range: {_labels(self.sensors)}." if decoder.heard else ""
             return DeviceError("not_found", f"{fault('not_found', wanted)}{heard}")
-        listener = decoder.heard[sensor]
-        if time_s - listener.heard_s > GAP_S or self._reading_s > listener.heard_s - SEARCH_S:
-            return fault("lost", sensor.label)
-        return fault("no_offset" if listener.power.needs_offset else "no_power", sensor.label)
+        heard_s = decoder.heard[sensor].heard_s
+        is_powerless = time_s - heard_s <= GAP_S and heard_s - self._reading_s > QUIET_S
+        return fault("no_power" if is_powerless else "lost", sensor.label)
 
     def _working_status(self, time_s: float) -> Status:
         decoder, control, warnings = self._decoder, self._control, []

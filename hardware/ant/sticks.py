@@ -44,7 +44,7 @@ def _on_serial_port(name: str) -> Iterator[Stick]:
         raise fault(why_not_opened(error), name) from error
     try:
         with line:
-            yield Stick(lambda: line.read(max(line.in_waiting, 1)), line.write)
+            yield Stick(lambda: line.read(1) + line.read(line.in_waiting), line.write)
     except serial.SerialTimeoutException as error:
         raise fault("failing", name) from error
     except PORT_ERRORS as error:
