@@ -25,6 +25,7 @@ COMMANDS = {
     "inspect": "Show what Derny reads from a course or ride file.",
     "screen": "Read numbers off a screenshot.",
     "devices": "List serial ports and Bluetooth devices.",
+    "check": "Try a trainer or sensor for two minutes, and write a report.",
     "shortcut": "Put Derny in the desktop's menu.",
     "open": "Open the app; the same as `derny [FILE]`.",
 }

@@ -22,6 +22,7 @@ KINDS: tuple[str, ...] = (
     "screen",
     "file",
     "sim",
+    "report",
 )
 SOURCES: dict[str, SourceKind] = {name: import_module(f"coach.riding.kinds.{name}").KIND for name in KINDS}
 CHOICES = " or ".join(", ".join(kind.usage for kind in SOURCES.values()).rsplit(", ", 1))
