@@ -95,7 +95,9 @@ class Check:
             return
         self._step("pedal", self._step_s, lambda: is_pedalling(power_w("pedal")))
         self._step(
-            "compare", self._step_s, lambda: not report.wants_load or status().controls_load or status().warnings
+            "compare",
+            self._step_s,
+            lambda: not report.wants_load or status().controls_load or status().warnings,
         )
         before_w = power_w("compare")
         if not status().controls_load or before_w is None or not is_pedalling(before_w):

@@ -10,6 +10,7 @@ from typing import Any
 from coach.checking.verdict import compared, has_passed, judge
 from coach.files.folders import data_folder
 from coach.files.names import unused_path
+from coach.files.version import version
 from coach.units import Units
 from hardware.reports.blanking import blanked
 from hardware.reports.report import Report, report_text
@@ -49,7 +50,7 @@ def save_report(report: Report, names: Iterable[str], path: Path | None = None) 
         folder.mkdir(parents=True, exist_ok=True)
         path = unused_path(folder / f"{datetime.now():%Y-%m-%d %H%M} {report.source}.json")
     report = blanked(report, names)
-    about = {"system": f"{platform.system()} {platform.machine()}", **as_json(report)}
+    about = {"derny": version(), "system": f"{platform.system()} {platform.machine()}", **as_json(report)}
     with replacing(path) as draft:
         draft.write_text(report_text(report, about), encoding="utf-8")
     return path

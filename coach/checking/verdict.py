@@ -121,7 +121,9 @@ def _no_load(report: Report) -> Finding:
         advice = " ".join(report.warnings) or "Close other apps that use the trainer."
         return Finding("load_on", "failed", f"Derny did not get control of the trainer. {advice}")
     kind = SOURCES.get(report.source)
-    how = " To try a trainer's, let Derny control it (--trainer)." if kind and kind.load == "on request" else ""
+    how = (
+        " To try a trainer's, let Derny control it (--trainer)." if kind and kind.load == "on request" else ""
+    )
     return Finding("load_on", "skipped", f"This source only listens, so no load was tried.{how}")
 
 

@@ -86,16 +86,9 @@ def _names_a_file(word: str) -> bool:
 def _show_version(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
     if not asked:
         return
-    import tomllib
-    from importlib import metadata
+    from coach.files.version import version
 
-    try:
-        version = metadata.version("derny")
-    except metadata.PackageNotFoundError:
-        # Run from its source folder, without being installed.
-        project = Path(__file__).parents[2] / "pyproject.toml"
-        version = tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"]
-    click.echo(f"derny, version {version}")
+    click.echo(f"derny, version {version()}")
     ctx.exit()
 
 

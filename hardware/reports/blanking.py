@@ -47,7 +47,9 @@ def _without_numbers(report: Report) -> Report:
     """Sensors become 1, 2, 3…, in their own order. A frame can span packets, so those are joined first."""
     stream = b"".join(packet.data for packet in report.traffic if packet.way == "in")
     starts = [found.start() for found in _ANT_PAGE.finditer(stream)]
-    pages = {at: heard for at in starts if (heard := page_in(Message(0x4E, stream[at + 3 : at + 16] + b"\0")))}
+    pages = {
+        at: heard for at in starts if (heard := page_in(Message(0x4E, stream[at + 3 : at + 16] + b"\0")))
+    }
     named = [number & 0xFFFF for number in report.sensors]
     numbers = sorted({0, *named, *(heard.number for heard in pages.values())})
     aliases = {number: index.to_bytes(2, "little") for index, number in enumerate(numbers)}

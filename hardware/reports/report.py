@@ -73,7 +73,10 @@ def load_report(path: Path) -> Report:
             raise refusal("is from a newer Derny. Update Derny to open it.")
         readings = TypeAdapter(list[tuple[Seconds, Value, Value, Value, Value, Value]])
         traffic = TypeAdapter(list[tuple[Seconds, Way, str, str]])
-        rows, packets = readings.validate_python(stored["readings"]), traffic.validate_python(stored["traffic"])
+        rows, packets = (
+            readings.validate_python(stored["readings"]),
+            traffic.validate_python(stored["traffic"]),
+        )
         report = TypeAdapter(Report).validate_python(stored | {"readings": [], "traffic": []})
         report.readings = [Reading(*row) for row in rows]
         report.traffic = [Packet(time_s, way, bytes.fromhex(data), to) for time_s, way, to, data in packets]

@@ -106,7 +106,9 @@ class Strap(Sensor):
     device_type, period = 120, 8070
 
     def _page(self):
-        return bytes([4 | 0x80 * (self.pages // 4 % 2), 0, 0, 0, 0, 0, 0, round(self.rig.legs.heart_rate_bpm)])
+        return bytes(
+            [4 | 0x80 * (self.pages // 4 % 2), 0, 0, 0, 0, 0, 0, round(self.rig.legs.heart_rate_bpm)]
+        )
 
 
 class SpeedAndCadence(Sensor):
@@ -156,7 +158,9 @@ class Trainer(Sensor):
         elif kind == 51:
             self._grade, self._crr = int.from_bytes(page[5:7], "little") / 1e4 - 2, page[7] * 5e-5
         mass_kg = self.mass_kg or 85.0
-        road = Road(self._grade, mass_kg, self._crr * mass_kg * GRAVITY, self._air_kg_m / 2, self._headwind_m_s)
+        road = Road(
+            self._grade, mass_kg, self._crr * mass_kg * GRAVITY, self._air_kg_m / 2, self._headwind_m_s
+        )
         # Full resistance is taken as 1000 W.
         self.load = {48: 5.0 * page[7], 49: int.from_bytes(page[6:], "little") / 4}.get(kind, road)
 
@@ -232,7 +236,9 @@ class Radio:
             if channel is None:
                 continue
             plain = framed(0x4E, bytes([channel]) + page)
-            heard += broadcast(sensor.number, sensor.device_type, page, channel) if self._says_sender else plain
+            heard += (
+                broadcast(sensor.number, sensor.device_type, page, channel) if self._says_sender else plain
+            )
             if channel in self._to_send and self._channels[channel][0x42][0] == 0:
                 if sensor.misses:
                     sensor.misses -= 1

@@ -133,7 +133,10 @@ def test_on_usb_it_skips_a_busy_stick_and_gives_its_own_back(monkeypatch):
         ([], "libusb"),
         ([Bus()], "No ANT+ stick is plugged in"),
         ([Bus(UsbStick(refusal=errno.EBUSY))], "second stick"),
-        ([Bus(UsbStick(refusal=errno.EACCES))], 'ATTR{idVendor}=="0fcf"' if sys.platform == "linux" else "busy"),
+        (
+            [Bus(UsbStick(refusal=errno.EACCES))],
+            'ATTR{idVendor}=="0fcf"' if sys.platform == "linux" else "busy",
+        ),
     ],
 )
 def test_on_usb_each_fault_says_what_to_do(monkeypatch, buses, advice):
