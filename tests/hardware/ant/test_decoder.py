@@ -1,4 +1,5 @@
 import json
+from itertools import pairwise
 
 import pytest
 from pytest import approx
@@ -67,7 +68,7 @@ def test_the_real_capture_sums_to_its_expected_work(shared):
             by_event[data[5]] = news[0].power_w
         readings += news
     counts = [0x59, *by_event]
-    summed_w = sum((new - old) * by_event[new] for old, new in zip(counts, counts[1:], strict=False))
+    summed_w = sum((new - old) * by_event[new] for old, new in pairwise(counts))
     assert (counts[-1] - counts[0], summed_w) == (expected["events"], approx(expected["summed_w"]))
     assert [sensor.profile for sensor in decoder.in_use] == expected["device_types"]
     assert all(227 <= reading.power_w <= 329 for reading in readings) and 8 < readings[-1].speed_m_s < 16
