@@ -54,7 +54,7 @@ class Sauce(Game):
         super().__init__(parse)
         address = address or os.environ.get("DERNY_SAUCE", "")
         self._address = None if address == "off" else _host_and_port(address)
-        self._paths = PATHS
+        self._paths: tuple[str, ...] = PATHS
 
     @property
     def place(self) -> str:
