@@ -57,6 +57,14 @@ class Ride:
         return float(self.time_s[-1])
 
     @property
+    def mean_power_w(self) -> float | None:
+        """Over the time in which power is known, stops included."""
+        if self.power_w is None or self.work_j is None:
+            return None
+        known_s = float(np.diff(self.time_s)[~np.isnan(self.power_w[1:])].sum())
+        return self.work_j / known_s if known_s else None
+
+    @property
     def work_j(self) -> float | None:
         if self.power_w is None:
             return None

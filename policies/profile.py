@@ -1,8 +1,8 @@
 """Cleaning a course's heights. Distances and coordinates are never changed, so neither is the length.
 
 Heights from a satellite, a barometer or a terrain model are a few metres out, and a few metres between close
-points is a wall. Three steps make grades believable: spikes are cut out, what is left is averaged along the
-road, and any grade still past the limit is spread over the road on either side.
+points is a wall. Four steps make grades believable: spikes are cut out, a lone step is closed up, what is
+left is averaged along the road, and any grade still past the limit is spread over the road either side.
 """
 
 from dataclasses import replace
@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 
 from policies.arrays import Floats
 from policies.course import MAX_GRADE, Course
+from policies.doubts import doubt_warnings
 from policies.errors import InputError, require_range
+from policies.runs import runs
 
 DEFAULT_SMOOTH_M = 200.0
 MAX_SMOOTH_M = 5000.0
@@ -27,6 +29,9 @@ _SUSPECT_GRADE, _SUSPECT_LEG_M = 0.2, 150.0
 _SPIKE_M = 100.0
 _DROPOUT_RATIO = 10.0
 _UNMEASURED_M = 20.0
+# A step is steeper than any street, this short, and this many times the unevenness of the road beside it.
+_STEP_GRADE, _STEP_M, _STEP_RATIO = 0.4, 60.0, 5.0
+_BESIDE_M = 200.0
 # A point this near to the line between its neighbours is no corner.
 _STRAIGHT_M = 0.011
 _DRAWN_LEG_M = 40.0
@@ -54,6 +59,14 @@ def clean_profile(course: Course, smooth_m: float | None = None) -> Course:
             f"Spikes were removed from the elevation. The largest was "
             f"{abs(elevation_m - raw_m)[worst]:.0f} m, at km {distance_m[worst] / 1000:.1f}."
         )
+    if (steps_m := _steps_m(distance_m, elevation_m)).any():
+        worst = np.argmax(abs(steps_m))
+        height_m = abs(steps_m[abs(distance_m[:-1] - distance_m[worst]) <= _STEP_M].sum())
+        warnings.append(
+            f"The elevation jumps by {height_m:.0f} m at km {distance_m[worst] / 1000:.1f}, as a barometer's "
+            "may and no road does. Such jumps are left out. Check the elevation near there."
+        )
+        elevation_m = without_rises(distance_m, elevation_m, steps_m)
     _require_on_earth(elevation_m)
     exact = (
         course.latitude_deg is None and smooth_m <= DEFAULT_SMOOTH_M and _is_drawn(distance_m, elevation_m)
@@ -66,9 +79,15 @@ def clean_profile(course: Course, smooth_m: float | None = None) -> Course:
             f"Even after smoothing the grade is {grade:.0%} at km {at_m / 1000:.1f}, so it is limited to "
             f"{MAX_GRADE:.0%}. Check the elevation there."
         )
-    return replace(
-        course, elevation_m=elevation_m, raw_elevation_m=raw_m, warnings=(*course.warnings, *warnings)
-    )
+    course = replace(course, elevation_m=elevation_m, raw_elevation_m=raw_m)
+    return replace(course, warnings=(*course.warnings, *warnings, *doubt_warnings(course)))
+
+
+def without_rises(distance_m: Floats, elevation_m: Floats, false_m: Floats) -> Floats:
+    """The heights less each leg's false rise. The middle one of the shifts, by distance, is taken as none."""
+    shift_m = np.append(0, np.cumsum(false_m))
+    kept_m = np.quantile(shift_m[1:], 0.5, weights=np.diff(distance_m) + 1e-9, method="inverted_cdf")
+    return elevation_m - shift_m + kept_m
 
 
 def steepest(distance_m: Floats, elevation_m: Floats) -> tuple[float, float]:
@@ -135,11 +154,47 @@ def _spikes(distance_m: Floats, elevation_m: Floats) -> NDArray[np.bool_]:
 
 
 def _unmeasured(distance_m: Floats, elevation_m: Floats) -> NDArray[np.bool_]:
-    """Heights of exactly 0 beside a cliff, however many: a receiver writes them while it has no height."""
-    zero = elevation_m == 0
-    cliff = abs(np.diff(elevation_m)) > np.diff(distance_m) + _UNMEASURED_M
-    run = np.append(0, np.cumsum(zero[1:] != zero[:-1]))
-    return zero & np.isin(run, np.append(run[:-1][cliff], run[1:][cliff]))
+    """Heights of exactly 0, however many, that end abruptly: a receiver writes them while it has no height.
+
+    A road that is truly at sea level leaves it about as steeply as it then goes on.
+    """
+    run_m, rise_m = np.diff(distance_m), abs(np.diff(elevation_m))
+    grade = rise_m / run_m
+    beside = np.maximum(np.append(0, grade[:-1]), np.append(grade[1:], 0))
+    abrupt = (run_m <= _SUSPECT_LEG_M) & (rise_m > 2) & (grade > 0.04 + 3 * beside)
+    unmeasured = np.zeros(len(distance_m), bool)
+    for start, end in runs(elevation_m == 0):
+        edges = [leg for leg in (start - 1, end - 1) if 0 <= leg < len(run_m)]
+        cliff = (rise_m[edges] > run_m[edges] + _UNMEASURED_M).any()
+        unmeasured[start:end] = cliff or (bool(edges) and abrupt[edges].all())
+    return unmeasured
+
+
+def _steps_m(distance_m: Floats, elevation_m: Floats) -> Floats:
+    """Each leg's false rise, where the heights leap amid even road and stay there.
+
+    A cliff in a terrain model has uneven ground beside it. Its height is true, so it is left to be averaged.
+    """
+    run_m, rise_m = np.diff(distance_m), np.diff(elevation_m)
+    false_m = np.zeros(len(run_m))
+    for start, end in (span for sign in (1, -1) for span in runs(sign * rise_m > _STEP_GRADE * run_m)):
+        length_m, height_m = distance_m[end] - distance_m[start], abs(elevation_m[end] - elevation_m[start])
+        if (
+            length_m > max(_STEP_M, min(height_m, _SUSPECT_LEG_M))
+            or height_m < _NOISE_M + MAX_GRADE * length_m
+        ):
+            continue
+        beside = np.diff(np.searchsorted(distance_m, distance_m[[start, end]] + [-_BESIDE_M, _BESIDE_M]))[0]
+        # Between a planner's few points, any road looks even.
+        if beside < 10 and height_m < _UNMEASURED_M:
+            continue
+        reach_m = np.linspace(0, _BESIDE_M, 11)
+        before_m = np.diff(np.interp(distance_m[start] - reach_m[::-1], distance_m, elevation_m))
+        after_m = np.diff(np.interp(distance_m[end] + reach_m, distance_m, elevation_m))
+        grade = np.median([before_m, after_m]) / reach_m[1]
+        if height_m > _STEP_RATIO * max(np.ptp(before_m), np.ptp(after_m)):
+            false_m[start:end] = rise_m[start:end] - grade * run_m[start:end]
+    return false_m
 
 
 def _off_line_m(distance_m: Floats, elevation_m: Floats) -> Floats:

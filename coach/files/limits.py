@@ -12,11 +12,13 @@ MAX_LINE = 20_000
 MAX_FILES = 100_000
 MAX_EXPORT_BYTES = 10_000_000_000
 # A workbook's XML is slow to read, and its text is all held at once.
-MAX_WORKBOOK_BYTES = 50_000_000
+MAX_WORKBOOK_BYTES = 100_000_000
+MAX_CELLS = 5_000_000
 NO_POINTS = "The XML is not laid out like a course or a ride. Export the file again."
 _MARKS = codecs.BOM_UTF8 + codecs.BOM_UTF16
 _TEXT = re.compile(rb"[^\x00-\x08\x0e-\x1f]*")
-_POINT_TAGS = (b"<trkpt", b"<rtept", b"<Trackpoint")
+_POINT_TAGS = (b"<trkpt", b"<rtept", b"<Trackpoint", b"<sample>", b"<gx:coord>")
+_GEOJSON = re.compile(rb'(?i)"(coordinates|features|geometry)"')
 
 
 def require_size(size: int) -> None:
@@ -57,6 +59,11 @@ def require_points(count: int) -> None:
         )
 
 
+def require_json_size(containers: int, commas: int) -> None:
+    """Each point is a list of a few numbers, and there are a few lists around them."""
+    require_points(max(containers - 100, commas // 10))
+
+
 def require_line(length: int) -> None:
     if length > MAX_LINE:
         raise InputError(f"A line is over {MAX_LINE:,} characters long. Export only the columns you need.")
@@ -64,8 +71,8 @@ def require_line(length: int) -> None:
 
 def measure(chunks: Iterable[bytes]) -> int:
     """The size of a file, or a refusal as soon as it passes a limit. The readers then count exactly."""
-    size = points = unclosed = 0
-    opening = b""
+    size = points = unclosed = containers = commas = 0
+    opening, is_map = b"", False
     for chunk in chunks:
         size += len(chunk)
         require_size(size)
@@ -73,16 +80,26 @@ def measure(chunks: Iterable[bytes]) -> int:
             continue
         # UTF-16 and UTF-32, without their zeros, are near enough to ASCII for counting.
         letters = chunk.replace(b"\0", b"")
-        opening = opening or letters.lstrip(_MARKS).lstrip()[:1000]
+        if not opening:
+            opening = letters.lstrip(_MARKS).lstrip()[:1000]
+            is_map = b"<kml" in opening or (
+                opening.startswith((b"{", b"[")) and bool(_GEOJSON.search(letters))
+            )
         if not opening or not _TEXT.fullmatch(opening):
             continue
         if opening.startswith(b"<"):
             if found := sum(map(letters.count, _POINT_TAGS)):
                 points += found
+            elif is_map and b"<" not in letters:
+                # Within a KML path, where each point has two commas at the most.
+                points += letters.count(b",") // 2
             else:
                 unclosed += letters.count(b"<") - 2 * letters.count(b"</") - letters.count(b"/>")
             if unclosed > MAX_POINTS:
                 raise InputError(NO_POINTS)
+        elif is_map:
+            containers, commas = containers + letters.count(b"["), commas + letters.count(b",")
+            require_json_size(containers, commas)
         elif lines := letters.count(b"\n") or letters.count(b"\r"):
             points += lines
         # A recording holds its whole course on one line.

@@ -9,12 +9,14 @@ from assets import built_in_courses
 from coach.files.content import blaming
 from coach.formats.built_in import locate
 from coach.formats.detection import read_table
-from coach.formats.positions import along_m, clean_positions
-from coach.formats.rides import heights_from_grade, ride_from_table
+from coach.formats.edited_course import is_edited_course, read_edited_course
+from coach.formats.heights import clean_drift, clean_markers
+from coach.formats.positions import clean_positions, travelled_m
+from coach.formats.rides import account_of, heights_from_grade
 from coach.formats.table import Table, counted
 from coach.ride import Ride
 from policies.arrays import Floats
-from policies.course import MAX_LENGTH_M, MIN_LENGTH_M, Course
+from policies.course import MAX_HEIGHT_M, MAX_LENGTH_M, MIN_LENGTH_M, Course
 from policies.errors import InputError
 from policies.profile import clean_profile
 
@@ -27,23 +29,35 @@ _MAX_HEADWIND_M_S = 30.0
 
 
 def load_course(name_or_path: str | Path, smooth_m: float | None = None) -> Course:
-    """`smooth_m` is None for the default, and 0 to take the heights as they are."""
+    """The course in a file of any format that Derny reads, or a built-in one such as `valley-18k`.
+
+    A recorded ride gives the road that was ridden. `smooth_m` is the length of road, in metres, over which
+    heights are averaged: None for 200, and 0 to take them as they are.
+
+    Returns a `Course` in metres and degrees, whatever the file's units. Its `warnings` say what was repaired
+    and what is doubtful. Raises InputError, which names the file and the cause, if the file is missing,
+    damaged, past a limit or no course.
+    """
     path = locate(name_or_path, built_in_courses(), "course")
     with blaming(path):
+        if is_edited_course(path):
+            return read_edited_course(path).ridden(smooth_m)
         return course_from_table(read_table(path), smooth_m)
 
 
 def course_from_table(table: Table, smooth_m: float | None = None) -> Course:
     if table.kind == "ride":
-        course = course_from_ride(ride_from_table(table), smooth_m)
-        return replace(course, warnings=(*table.notes, *course.warnings))
+        ride, road_notes = account_of(table)
+        course = course_from_ride(ride, smooth_m)
+        return replace(course, warnings=(*table.notes, *road_notes, *course.warnings))
     columns, notes = dict(table.columns), list(table.notes)
+    clean_markers(columns)
     if wrong := clean_positions(columns):
         notes.append(f"Left out {counted(wrong, 'position')} far from the route.")
     # A planner's or a head unit's own distances are less sure than its coordinates; a typed one is meant.
-    typed = table.format == "CSV" and "distance_m" in columns and _runs_one_way(columns["distance_m"])
+    typed = table.is_sheet and "distance_m" in columns and _runs_one_way(columns["distance_m"])
     if "latitude_deg" in columns and not typed:
-        columns["distance_m"] = along_m(columns["latitude_deg"], columns["longitude_deg"])
+        columns["distance_m"] = travelled_m(columns)
     if "distance_m" not in columns and (abs(table.columns.get("latitude_deg", np.zeros(1))) > 90).any():
         raise InputError(
             "The latitudes pass 90°. Give them in degrees, and check that they are not longitudes."
@@ -56,12 +70,15 @@ def course_from_table(table: Table, smooth_m: float | None = None) -> Course:
     if "latitude_deg" in columns:
         notes += _jumps(columns["distance_m"], table.joins)
     placed = ~np.isnan(columns["distance_m"])
-    if table.format == "CSV" and not placed.all():
+    if table.is_sheet and not placed.all():
         notes.append(
             f"Left out {counted(int((~placed).sum()), 'row')} without a distance or position"
             + ("." if placed[0] and placed[-1] else ". The first or last is among them: check the length.")
         )
     columns = _in_order({key: values[placed] for key, values in columns.items()}, notes)
+    # A planner's points may share a place and not a height, so only a recording can have drifted.
+    if "latitude_deg" in columns and "time_s" in columns and smooth_m != 0:
+        clean_drift(columns, notes)
     relative = heights_from_grade(columns)
     return _course(table.name, columns, table.above_sea_level and not relative, notes, smooth_m)
 
@@ -160,6 +177,8 @@ def _course(
                 *notes,
                 f"Elevation is missing at {missing:,} of {len(raw_m):,} points, and was filled in.",
             ]
+        if abs(raw_m).max() > MAX_HEIGHT_M:
+            raise InputError(f"The course reaches a height of {abs(raw_m).max():,.0f} m. Check its units.")
         above_sea_level = above_sea_level and bool(raw_m.any())
     course = Course(
         name,

@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from coach.formats.positions import along_m
+from coach.formats.dropouts import dropouts
+from coach.formats.odometer import MAX_SPEED_M_S, as_total, joined_up, to_scale, with_stalls_filled
+from coach.formats.positions import travelled_m
 from coach.formats.table import counted
-from coach.formats.timeline import longest_step_s
+from coach.formats.timeline import RIDING_M_S, longest_step_s
+from coach.units import clock
 from policies.arrays import Floats
+from policies.runs import bridged, runs
 
 # The best track sprinters reach about 2600 W.
 MAX_POWER_W = 3000.0
@@ -13,12 +17,14 @@ MAX_POWER_W = 3000.0
 _SUSPECT_W = 1500.0
 _SPIKE_RATIO = 3.0
 _NO_POWER_W = 0xFFFF
-_MAX_SPEED_M_S = 45.0
+# A speed of 0 for this long, on the move, is a sensor that has stopped.
+_STALL_S = 3.0
+_SPEED_TOLERANCE, _STRETCH_M = 0.025, 300.0
 # Values outside these are devices' ways to say "none".
 _RANGES = {
     "power_w": (0, _NO_POWER_W - 1),
     "distance_m": (0, 1e9),
-    "speed_m_s": (0, 4 * _MAX_SPEED_M_S),
+    "speed_m_s": (0, 4 * MAX_SPEED_M_S),
     "heart_rate_bpm": (20, 254),
     "cadence_rpm": (0, 254),
     "elevation_m": (-499, 9000),
@@ -41,53 +47,65 @@ def clean_power(columns: dict[str, Floats], notes: list[str]) -> None:
     if "power_w" not in columns:
         notes.append("The file has no power.")
         return
-    time_s, power_w = columns["time_s"], columns["power_w"].copy()
-    if missing := int(np.isnan(power_w).sum()):
-        notes.append(f"Power is missing in {missing:,} of {len(power_w):,} samples.")
+    time_s, power_w = columns["time_s"], columns["power_w"]
     beside_w = np.fmax(np.append(np.nan, power_w[:-1]), np.append(power_w[1:], np.nan))
     spikes = (power_w > MAX_POWER_W) | ((power_w > _SUSPECT_W) & (power_w > _SPIKE_RATIO * beside_w))
+    good = ~spikes & ~np.isnan(power_w)
+    repaired_w = np.interp(time_s, time_s[good], power_w[good]) if good.any() else np.nan
+    columns["power_w"] = np.where(spikes, repaired_w, power_w)
+    _fill_power(columns, notes)
     if spikes.any():
         notes.append(
             f"Replaced {counted(int(spikes.sum()), 'power spike')} of up to {power_w[spikes].max():,.0f} W "
             "with the power on either side."
         )
-        good = ~spikes & ~np.isnan(power_w)
-        power_w[spikes] = np.interp(time_s[spikes], time_s[good], power_w[good]) if good.any() else np.nan
-    columns["power_w"] = power_w
+
+
+def _fill_power(columns: dict[str, Floats], notes: list[str]) -> None:
+    """A dropout's zeros become unknown, and what is unknown for only a few seconds is bridged."""
+    time_s, dropped = columns["time_s"], dropouts(columns)
+    power_w = np.where(dropped, np.nan, columns["power_w"])
+    between_w, longest_s = bridged(time_s, power_w), longest_step_s(time_s)
+    brief = np.zeros(len(time_s), bool)
+    for start, end in runs(np.isnan(power_w)):
+        brief[start:end] = start > 0 and end < len(time_s) and time_s[end] - time_s[start - 1] <= longest_s
+    if dropped.any():
+        lost_s = np.diff(time_s)[dropped[1:]].clip(max=longest_s).sum()
+        notes.append(
+            f"The power meter dropped out {counted(len(runs(dropped)), 'time')}, writing 0 W for "
+            f"{clock(lost_s)} in all while the rider worked on. "
+            + ("Each dropout is bridged." if brief[dropped].all() else "Power is unknown in a long dropout.")
+        )
+    if (missing := np.isnan(columns["power_w"])).any():
+        filled = int((missing & brief).sum())
+        notes.append(
+            f"Power is missing in {missing.sum():,} of {len(power_w):,} samples."
+            + (f" {filled:,} in short gaps {'was' if filled == 1 else 'were'} bridged." if filled else "")
+        )
+    columns["power_w"] = np.where(brief, between_w, power_w)
 
 
 def clean_distance(columns: dict[str, Floats], notes: list[str]) -> None:
     """A distance that starts at 0 and never falls: the file's own, or else from positions or speed."""
-    time_s = columns["time_s"]
-    stored_m = columns.pop("distance_m", None)
-    if not _moves(stored_m) and "latitude_deg" in columns:
-        stored_m = along_m(columns["latitude_deg"], columns["longitude_deg"])
-    if stored_m is None or not _moves(stored_m):
-        if "speed_m_s" in columns:
-            notes.append("The file has no distance, so it is added up from speed.")
-            steps_s = np.diff(time_s)
-            steps_s[steps_s > longest_step_s(time_s)] = 0
-            speed_m_s = _filled(time_s, columns["speed_m_s"])
-            columns["distance_m"] = np.append(
-                0, np.cumsum(np.minimum(speed_m_s[1:], _MAX_SPEED_M_S) * steps_s)
-            )
+    time_s, placed = columns["time_s"], "latitude_deg" in columns
+    other_m = travelled_m(columns) if placed else None
+    if other_m is None or not _moves(other_m):
+        other_m, placed = _from_speed_m(columns) if "speed_m_s" in columns else None, False
+    stored_m = columns.pop("distance_m", np.full(len(time_s), np.nan))
+    stored_m = as_total(time_s, stored_m, None if other_m is None else float(np.nanmax(other_m)), notes)
+    if _moves(stored_m):
+        distance_m = joined_up(columns, stored_m, notes)
+        if placed:
+            distance_m = with_stalls_filled(columns, to_scale(columns, distance_m, notes), notes)
+    elif other_m is None:
         return
-
-    known = ~np.isnan(stored_m)
-    known[known] = ~_lost(stored_m[known])
-    step_m, step_s = np.diff(stored_m[known]), np.diff(time_s[known])
-    # A lap button may reset the distance. One that is stored coarsely, or catches up after a tunnel, has had
-    # all the time since it last moved.
-    moved_s = np.maximum.accumulate(np.where(step_m > 0, time_s[known][1:], 0))
-    waited_s = time_s[known][1:] - np.append(0, moved_s[:-1])
-    wrong = (step_m < -20) | (step_m > 200 + _MAX_SPEED_M_S * waited_s)
-    if wrong.any():
-        notes.append(f"The distance jumped {counted(int(wrong.sum()), 'time')}, and was joined up there.")
-        speed_m_s = _filled(time_s[known][1:], np.where(wrong, np.nan, step_m / step_s))
-        step_m = np.where(wrong, np.clip(speed_m_s, 0, _MAX_SPEED_M_S) * np.minimum(step_s, 10), step_m)
-    distance_m = np.maximum.accumulate(np.append(0, np.cumsum(step_m)))
+    elif placed:
+        distance_m = joined_up(columns, other_m, notes)
+    else:
+        notes.append("The file has no distance, so it is added up from speed.")
+        distance_m = other_m
     if distance_m[-1] > 0:
-        columns["distance_m"] = np.interp(time_s, time_s[known], distance_m)
+        columns["distance_m"] = distance_m
 
 
 def clean_speed(columns: dict[str, Floats], notes: list[str]) -> None:
@@ -98,35 +116,47 @@ def clean_speed(columns: dict[str, Floats], notes: list[str]) -> None:
     # Over two seconds or more, since distance is stored too coarsely for less.
     early_s, late_s = np.maximum(time_s - 1, 0), np.minimum(time_s + 1, time_s[-1])
     covered_m = np.interp(late_s, time_s, distance_m) - np.interp(early_s, time_s, distance_m)
-    speed_m_s = columns.setdefault("speed_m_s", covered_m / (late_s - early_s))
+    true_m_s = covered_m / (late_s - early_s)
+    speed_m_s = columns.get("speed_m_s", true_m_s)
 
     steps_s = np.diff(time_s)
-    usable = (steps_s <= longest_step_s(time_s)) & ~np.isnan(speed_m_s[1:])
-    true_m, claimed_m = np.diff(distance_m)[usable].sum(), (speed_m_s[1:] * steps_s)[usable].sum()
-    if min(true_m, claimed_m) > 50 and not 0.8 < claimed_m / true_m < 1.25:
+    stalled = np.zeros(len(time_s), bool)
+    for start, end in runs(~(speed_m_s > 0) & (true_m_s > RIDING_M_S)):
+        stalled[start:end] = time_s[end - 1] - time_s[start] >= _STALL_S
+    usable = (steps_s <= longest_step_s(time_s)) & ~np.isnan(speed_m_s[1:]) & ~stalled[1:]
+    ratio = _speed_ratio((speed_m_s[1:] * steps_s)[usable], np.diff(distance_m)[usable])
+    if abs(ratio - 1) > _SPEED_TOLERANCE:
         notes.append(
-            f"The stored speed is {claimed_m / true_m:.2f} times what distance and time give, so it is in "
-            "another unit. It was scaled to match the distance."
+            f"The stored speed is {ratio:.2f} times what distance and time give, "
+            "and was scaled to match the distance."
         )
-        speed_m_s = speed_m_s * true_m / claimed_m
-    if too_fast := int((speed_m_s > _MAX_SPEED_M_S).sum()):
-        notes.append(f"Left out {counted(too_fast, 'speed')} above {_MAX_SPEED_M_S * 3.6:.0f} km/h.")
-    columns["speed_m_s"] = np.where(speed_m_s > _MAX_SPEED_M_S, np.nan, speed_m_s)
+        speed_m_s = speed_m_s / ratio
+    speed_m_s = np.where(stalled, true_m_s, speed_m_s)
+    if too_fast := int((speed_m_s > MAX_SPEED_M_S).sum()):
+        notes.append(f"Left out {counted(too_fast, 'speed')} above {MAX_SPEED_M_S * 3.6:.0f} km/h.")
+    columns["speed_m_s"] = np.where(speed_m_s > MAX_SPEED_M_S, np.nan, speed_m_s)
 
 
-def _lost(stored_m: Floats) -> np.ndarray:
-    """The zeros that a lost sensor wrote, after which the distance goes on from where it was."""
-    rows = np.flatnonzero(stored_m > 0)
-    after = np.searchsorted(rows, np.arange(len(stored_m)))
-    inside = (stored_m == 0) & (after > 0) & (after < len(rows))
-    inside[inside] = stored_m[rows[after[inside]]] >= stored_m[rows[after[inside] - 1]]
-    return inside
+def _speed_ratio(claimed_m: Floats, true_m: Floats) -> float:
+    """The median over stretches of road, which a sensor's lapses do not move. 1 if it cannot be told."""
+    if min(true_m.sum(), claimed_m.sum()) <= 50:
+        return 1.0
+    starts = np.flatnonzero(np.diff(np.cumsum(true_m) // _STRETCH_M, prepend=-1))
+    claimed_m, true_m = np.add.reduceat(claimed_m, starts), np.add.reduceat(true_m, starts)
+    if len(starts) >= 5:
+        return float(np.median(claimed_m / np.maximum(true_m, 1))) or 1.0
+    # A short ride shows only another unit.
+    ratio = float(claimed_m.sum() / true_m.sum())
+    return 1.0 if 0.8 < ratio < 1.25 else ratio
 
 
-def _moves(distance_m: Floats | None) -> bool:
-    return distance_m is not None and len(np.unique(distance_m[~np.isnan(distance_m)])) > 1
+def _moves(distance_m: Floats) -> bool:
+    return len(np.unique(distance_m[~np.isnan(distance_m)])) > 1
 
 
-def _filled(time_s: Floats, values: Floats) -> Floats:
-    known = ~np.isnan(values)
-    return np.interp(time_s, time_s[known], values[known]) if known.any() else np.zeros(len(time_s))
+def _from_speed_m(columns: dict[str, Floats]) -> Floats:
+    time_s = columns["time_s"]
+    steps_s = np.diff(time_s)
+    steps_s[steps_s > longest_step_s(time_s)] = 0
+    speed_m_s = np.minimum(bridged(time_s, columns["speed_m_s"]), MAX_SPEED_M_S)
+    return np.append(0, np.cumsum(speed_m_s[1:] * steps_s))

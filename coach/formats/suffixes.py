@@ -5,7 +5,7 @@ A file that is asked for by name is told by its content, whatever its suffix.
 
 _EITHER = (".fit", ".gpx", ".tcx", ".csv", ".tsv", ".xlsx")
 RIDE_SUFFIXES = (*_EITHER, ".pwx", ".hrm", ".3dp", ".txt", ".jsonl")
-COURSE_SUFFIXES = (*_EITHER, ".kml", ".kmz", ".geojson", ".json", ".crs", ".3dc", ".rmc")
+COURSE_SUFFIXES = (*_EITHER, ".kml", ".kmz", ".geojson", ".json", ".crs", ".3dc", ".rmc", ".derny")
 PACKED_SUFFIXES = (".gz", ".zip")
 
 

@@ -37,6 +37,11 @@ class Table:
     ride: Ride | None = None
     sport: Sport | None = None
 
+    @property
+    def is_sheet(self) -> bool:
+        """Whether it may have been typed."""
+        return self.format in ("CSV", "Excel workbook")
+
     def __post_init__(self) -> None:
         columns = {
             key: np.where(abs(values) < LARGEST, values, np.nan) for key, values in self.columns.items()

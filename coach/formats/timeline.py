@@ -14,7 +14,7 @@ _GAP_S = 10.0
 # A step back longer than this is a change of clock, not a late sample.
 _RESET_S = 60.0
 # Slower than this across a gap, the rider had stopped.
-_RIDING_M_S = 2.0
+RIDING_M_S = 2.0
 _MAX_FILLERS = 100_000
 _AT_REST = ("power_w", "speed_m_s", "cadence_rpm")
 
@@ -32,6 +32,13 @@ def in_time_order(columns: dict[str, Floats], notes: list[str]) -> tuple[dict[st
     time_s, first_s = _one_clock(columns["time_s"], notes)
     columns["time_s"] = time_s
 
+    order = np.argsort(time_s, kind="stable")
+    sorted_s = np.diff(time_s[order])
+    # Late samples that fill holes were only stored out of turn. Those that overlap others are left out.
+    if (np.diff(time_s) < 0).any() and sorted_s.min() >= 0.75 * np.median(sorted_s) > 0:
+        notes.append("Some samples were stored out of order, and were sorted by time.")
+        first_s, columns = first_s + time_s.min(), _rows(columns, order)
+        time_s = columns["time_s"] = columns["time_s"] - time_s.min()
     on_time = time_s >= np.maximum.accumulate(time_s)
     if not on_time.all():
         notes.append(f"Time ran backwards: left out {counted(int((~on_time).sum()), 'sample')}.")
@@ -110,7 +117,7 @@ def fill_gaps(columns: dict[str, Floats], notes: list[str]) -> dict[str, Floats]
         return columns
     stopped = np.ones(len(gaps), bool)
     if "distance_m" in columns:
-        stopped = np.diff(columns["distance_m"])[gaps] < _RIDING_M_S * steps_s[gaps]
+        stopped = np.diff(columns["distance_m"])[gaps] < RIDING_M_S * steps_s[gaps]
     for chosen, what, meaning in (
         (stopped, "stop", "counted as rest at 0 W"),
         (~stopped, "gap", "while moving, in which power is unknown"),

@@ -4,13 +4,13 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
-from coach.formats.readers.fit_messages import Messages
-from coach.formats.table import NotARide, Table
+from coach.formats.readers.fit_messages import TIMESTAMP, Messages
+from coach.formats.table import NotARide, Table, counted
 from coach.ride import Sport
 from policies.arrays import Floats
 
 FIT_EPOCH = datetime(1989, 12, 31, tzinfo=UTC)
-_FILE_ID, _SPORT, _SESSION, _RECORD, _COURSE, _ACTIVITY = 0, 12, 18, 20, 31, 34
+_FILE_ID, _SPORT, _SESSION, _RECORD, _COURSE, _ACTIVITY, _HR = 0, 12, 18, 20, 31, 34, 132
 _WORKOUT_FILE, _COURSE_FILE = 5, 6
 _CYCLING, _E_BIKING = 2, 21
 # 0 is "generic", which says nothing.
@@ -20,6 +20,8 @@ _INDOOR_SUB_SPORTS, _E_BIKE_SUB_SPORTS = (5, 6, 58), (28, 47)
 # Bkool, Wattbike, Tacx, Zwift, TrainerRoad, The Sufferfest, Rouvy and MyWhoosh.
 _INDOOR_MAKERS = (67, 73, 89, 260, 281, 282, 284, 331)
 _MAX_UTC_OFFSET_S = 14 * 3600
+# A strap's last beat stands for this long.
+_BEAT_LASTS_S = 5
 SEMICIRCLES_PER_DEGREE = 2**31 / 180
 # Smaller timestamps count from when the device was switched on.
 _FIRST_DATE_S = 0x10000000
@@ -50,17 +52,64 @@ def read_fit(content: bytes) -> Table:
         for number in numbers[1:]:
             stored = np.where(np.isnan(stored), messages.numbers(_RECORD, number), stored)
         columns[key] = stored / scale - offset
+    for key, values in (_compressed(messages) | _from_strap(messages, columns["time_s"])).items():
+        columns[key] = np.where(np.isnan(columns[key]), values, columns[key])
 
     notes = [] if messages.intact else ["The file fails its checksum, so some values may be damaged."]
     if not messages.closed:
         notes.append("The file was never closed, as when a head unit crashes. It is read as far as it goes.")
+    if messages.leftover_bytes:
+        notes.append(
+            f"Left out {counted(messages.leftover_bytes, 'stray byte')} after the last whole message."
+        )
     if _COURSE_FILE in file_type:
         return Table("FIT", "course", columns, messages.text(_COURSE, 5), notes=notes)
     columns = _cycling_only(columns, messages, notes)
-    dated = (columns["time_s"] >= _FIRST_DATE_S).any()
     sport, indoors = _sport(messages)
-    epoch = _local_epoch(messages) if dated else None
+    epoch = _local_epoch(messages) if is_dated(columns["time_s"]) else None
     return Table("FIT", "ride", columns, epoch=epoch, indoors=indoors, notes=notes, sport=sport)
+
+
+def is_dated(time_s: Floats) -> bool:
+    return bool((time_s >= _FIRST_DATE_S).any())
+
+
+def _compressed(messages: Messages) -> dict[str, Floats]:
+    """Older units pack speed and distance into three bytes, in which the distance starts again at 256 m."""
+    speed, distance = messages.twelve_bits(_RECORD, 8, 2).T
+    known = ~np.isnan(distance)
+    distance[known] = np.cumsum(np.diff(distance[known], prepend=0) % 4096)
+    return {"speed_m_s": speed / 100, "distance_m": distance / 16}
+
+
+def _from_strap(messages: Messages, time_s: Floats) -> dict[str, Floats]:
+    """Heart rate that a strap stored, and that is appended beat by beat on the strap's own clock.
+
+    That clock ticks 1,024 times a second. Most beats give only its last 12 bits, and a message with a
+    timestamp ties it to the watch's.
+    """
+    stamps_s = messages.numbers(_HR, TIMESTAMP) + np.nan_to_num(messages.numbers(_HR, 0)) / 32_768
+    if np.isnan(stamps_s).all():
+        return {}
+    bpm, whole = (np.column_stack([messages.numbers(_HR, field, at) for at in range(10)]) for field in (6, 9))
+    ticks = np.where(np.isnan(whole), messages.twelve_bits(_HR, 10, 10), whole)
+    message, place = np.nonzero(~np.isnan(ticks + bpm))
+    bpm, whole, ticks = bpm[message, place], whole[message, place], ticks[message, place]
+
+    def latest(flags: np.ndarray) -> np.ndarray:
+        return np.maximum.accumulate(np.where(flags, np.arange(len(flags)), 0))
+
+    counted_on, full = np.cumsum(np.diff(ticks, prepend=0) % 4096), latest(~np.isnan(whole))
+    ticks = ticks[full] + counted_on - counted_on[full]
+    tied = latest(~np.isnan(stamps_s[message]) & (place == 0))
+    beat_s = np.append(-np.inf, stamps_s[message[tied]] + (ticks - ticks[tied]) / 1024)
+    order = np.argsort(beat_s)
+    last = order[np.searchsorted(beat_s[order], time_s, "right") - 1]
+    return {
+        "heart_rate_bpm": np.where(
+            time_s - beat_s[last] <= _BEAT_LASTS_S, np.append(np.nan, bpm)[last], np.nan
+        )
+    }
 
 
 def _sport(messages: Messages) -> tuple[Sport | None, bool]:

@@ -33,8 +33,10 @@ BASE_TYPES = {
     10: ("u1", 0),
     11: ("u2", 0),
     12: ("u4", 0),
+    13: ("u1", np.nan),
 }
 _MAX_DEFINITIONS = 5000
+_LEFTOVER_BYTES = 600
 # The checksum's polynomial repeats after this many bits, so bytes this far apart weigh the same.
 _CHECKSUM_PERIOD = 32_767
 _DAMAGED = "The FIT file is damaged. Download or export it again."
@@ -64,6 +66,7 @@ class Messages:
         self._layouts: dict[bytes, _Layout] = {}
         self._count = 0
         self.closed = True
+        self.leftover_bytes = 0
         parts, position = [], 0
         while is_fit(content[position : position + 12]):
             first = position + content[position]
@@ -77,8 +80,11 @@ class Messages:
                 self.closed = False
                 self._walk(first, len(content))
                 break
-            if self._walk(first, end) != end:
+            rest = content[self._walk(first, end) : end]
+            # Some units leave a part of a message, or padding, after the last whole one.
+            if len(rest) > max(_LEFTOVER_BYTES, (end - first) / 50) and rest.strip(b"\0\xff"):
                 raise InputError(_DAMAGED)
+            self.leftover_bytes += len(rest)
             parts.append((position, end))
             position = end + 2
         # Some programs leave the checksum at 0.
@@ -87,9 +93,16 @@ class Messages:
             for start, end in parts
         )
 
-    def numbers(self, message: int, number: int) -> Floats:
-        """A field's stored value in each message of one kind, in the file's order."""
-        return self._in_order(self._of(message), number)[1]
+    def numbers(self, message: int, number: int, index: int = 0) -> Floats:
+        """A field's stored value in each message of one kind, in the file's order; of an array, one item."""
+        return self._in_order(self._of(message), number, index)[1]
+
+    def twelve_bits(self, message: int, number: int, count: int) -> Floats:
+        """A field that packs values of 12 bits, two to three bytes: a row of `count` for each message."""
+        octets = np.column_stack([self.numbers(message, number, index) for index in range(count * 3 // 2)])
+        low, middle, high = octets[:, 0::3], octets[:, 1::3], octets[:, 2::3]
+        values = np.stack([low + 256 * (middle % 16), middle // 16 + 16 * high], axis=2).reshape(-1, count)
+        return np.where(((octets == 0xFF) | np.isnan(octets)).all(axis=1)[:, None], np.nan, values)
 
     def times(self, message: int) -> Floats:
         """Timestamps, with those that a compressed header gives as five bits after the last full one."""
@@ -116,17 +129,18 @@ class Messages:
     def _of(self, message: int) -> list[_Layout]:
         return [layout for layout in self._layouts.values() if layout.message == message]
 
-    def _in_order(self, layouts: list[_Layout], number: int) -> tuple[np.ndarray, Floats]:
+    def _in_order(self, layouts: list[_Layout], number: int, index: int = 0) -> tuple[np.ndarray, Floats]:
         starts = np.concatenate([np.empty(0, np.int64), *(layout.starts for layout in layouts)])
-        values = np.concatenate([np.empty(0), *(self._gather(layout, number) for layout in layouts)])
+        values = np.concatenate([np.empty(0), *(self._gather(layout, number, index) for layout in layouts)])
         order = np.argsort(starts) if len(layouts) > 1 else slice(None)
         return starts[order], values[order]
 
-    def _gather(self, layout: _Layout, number: int) -> Floats:
+    def _gather(self, layout: _Layout, number: int, index: int) -> Floats:
         offset, size, base_type = layout.fields.get(number, (0, 0, 0))
         code, missing = BASE_TYPES.get(base_type, ("", 0))
-        if not code or not layout.starts or size < int(code[1]):
+        if not code or not layout.starts or size < (index + 1) * int(code[1]):
             return np.full(len(layout.starts), np.nan)
+        offset += index * int(code[1])
         places = np.array(layout.starts)[:, None] + np.arange(offset, offset + int(code[1]))
         stored = self._bytes[places].view(layout.byte_order + code)[:, 0]
         with np.errstate(invalid="ignore"):
@@ -139,7 +153,10 @@ class Messages:
             while position < end and len(self._layouts) <= _MAX_DEFINITIONS:
                 header, start = content[position], position + 1
                 if header & 0xC0 == 0x40:
-                    current[header & 15], position = self._define(start, bool(header & 0x20))
+                    layout, after = self._define(start, bool(header & 0x20))
+                    if after > end:
+                        break
+                    current[header & 15], position = layout, after
                 else:
                     layout = current[header >> 5 & 3 if header & 0x80 else header & 15]
                     if start + layout.size > end:

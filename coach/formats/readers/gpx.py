@@ -1,10 +1,12 @@
 """GPX 1.0 and 1.1: tracks, or else routes. Waypoints are never part of the line."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
 from coach.formats.positions import steps_m
+from coach.formats.readers.lines import SENSORS, table_of_lines
 from coach.formats.readers.sports import says_indoors, sport_in
 from coach.formats.readers.xml_points import Dialect
 from coach.formats.table import Table
@@ -22,10 +24,7 @@ _GPX = Dialect(
         "ele": "elevation_m",
         "time": "time_s",
         "speed": "speed_m_s",
-        **dict.fromkeys(("power", "powerinwatts", "watts"), "power_w"),
-        **dict.fromkeys(("hr", "heartrate"), "heart_rate_bpm"),
-        **dict.fromkeys(("cad", "cadence"), "cadence_rpm"),
-        **dict.fromkeys(("atemp", "temp"), "temperature_c"),
+        **SENSORS,
     },
 )
 _PROGRAM = re.compile(r"""(?i)\bcreator=["']([^"']*)""")
@@ -61,24 +60,14 @@ def read_gpx(text: str) -> Table:
     if not lines:
         raise InputError("The GPX file holds no track and no route. Export the route, not only waypoints.")
     columns, epoch, notes = _GPX.columns(lines)
-    joins, before = [], 0
-    for line in lines:
-        joins += [before + start for start in (0, *line.segments)]
-        before += len(line.points)
-    if len(lines) > 1:
-        notes.append(f"The file holds {len(lines)} tracks or routes, which are joined in order.")
-    # Route planners invent times, so only a sensor shows that somebody rode it.
-    sensed = any((columns[key] > 0).any() for key in ("power_w", "heart_rate_bpm", "cadence_rpm"))
-    timed = len(np.unique(columns["time_s"])) > 1
-    activity = lines[0].details.get("type", "")
-    return Table(
-        "GPX",
-        "ride" if sensed and timed else "course",
-        columns,
-        lines[0].details.get("name", "") if len(lines) == 1 else "",
-        epoch,
-        joins=tuple(joins),
-        notes=notes,
-        indoors=says_indoors(activity, *_PROGRAM.findall(text[:5000])),
-        sport=sport_in(activity),
+    starts = np.cumsum([0, *(len(line.points) for line in lines)]).tolist()
+    parts = [{key: values[start:end] for key, values in columns.items()} for start, end in pairwise(starts)]
+    table = table_of_lines(
+        "GPX", parts, lines[0].details.get("name", "") if len(lines) == 1 else "", epoch, notes
     )
+    table.joins += tuple(
+        start + within for line, start in zip(lines, starts, strict=False) for within in line.segments
+    )
+    activity = lines[0].details.get("type", "")
+    table.sport, table.indoors = sport_in(activity), says_indoors(activity, *_PROGRAM.findall(text[:5000]))
+    return table

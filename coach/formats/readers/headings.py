@@ -59,11 +59,12 @@ UNITS: dict[str, dict[str, float]] = {
 }
 # Each column's names without spaces or accents, the most telling first.
 _NAMES = {
-    "time_s": "elapsedtime timeelapsed elapsed time timestamp datetime timeofday timer ridetime timeoffset "
-    "duration t zeit dauer temps duree tiempo tempo tijd tid czas",
+    "time_s": "elapsedtimetotal elapsedtime timeelapsed elapsed time timestamp datetime timeofday timer "
+    "ridetime timeoffset duration t zeit dauer temps duree tiempo tempo tijd tid czas",
     "date": "date day datum fecha",
     "distance_m": "distance dist totaldistance cumulativedistance cumdistance cumdist distancefromstart "
-    "odometer distances accdist distanz strecke entfernung distancia distanza afstand distans dystans",
+    "distancetotal odometer distances accdist distanz strecke entfernung distancia distanza afstand "
+    "distans dystans",
     "leg_m": "leglength segmentlength length legdistance segmentdistance",
     "elevation_m": "enhancedaltitude elevation altitude ele elev alt height z hohe hoehe altitud elevacion "
     "altura elevacao altitudine quota hoogte hojd",
@@ -71,7 +72,7 @@ _NAMES = {
     "latitude_deg": "latitude lat positionlat breitengrad latitud latitudine breite",
     "longitude_deg": "longitude lon lng long positionlong langengrad longitud longitudine",
     "power_w": "power pwr p instantaneouspower instpwr poweroutput poweractual leistung puissance potencia "
-    "potenza vermogen effekt moc",
+    "powerprrevolution potenza vermogen effekt moc",
     "speed_m_s": "enhancedspeed speed velocity spd velocitysmooth instspeed geschwindigkeit vitesse "
     "velocidad velocidade velocita snelheid",
     "headwind_m_s": "headwind",

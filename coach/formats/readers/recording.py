@@ -10,7 +10,7 @@ from coach.recordings.recording import parse_recording
 
 
 def read_recording(text: str, path: Path) -> Table:
-    ride = parse_recording(text, path).ride()
+    ride = parse_recording(text, path, strict=True).ride()
     values = {field.name: getattr(ride, field.name) for field in fields(ride)}
     columns = {key: column for key, column in values.items() if isinstance(column, np.ndarray)}
     return Table(

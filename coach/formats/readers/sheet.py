@@ -14,6 +14,7 @@ from coach.files.limits import MAX_LINE, require_line
 from coach.files.text import one_line
 from coach.formats.readers.headings import UNITS, ColumnHeading, read_heading, unit_in
 from coach.formats.readers.numbers import MISSING, number
+from coach.formats.readers.time_columns import as_time
 from coach.formats.table import counted
 from policies.errors import InputError
 
@@ -28,8 +29,9 @@ _DIGIT = re.compile(r"\d")
 _NO_NUMBER = re.compile(r"\n(?!-?[0-9](?!/m))")
 _UNCLOSED = "A quotation mark is never closed, or a value is endless. Export it again."
 UNKNOWN = (
-    "This is not a course or a ride that Derny can read. It reads GPX, TCX, FIT, .crs, .3dc, .3dp, "
-    "CompuTrainer exports, and CSV with headings such as distance_km,elevation_m or time_s,power_w."
+    "This is not a course or a ride that Derny can read. It reads GPX, TCX, FIT, KML, GeoJSON, PWX, .hrm, "
+    ".crs, .3dc, .3dp, CompuTrainer exports, and CSV or .xlsx "
+    "with headings such as distance_km,elevation_m or time_s,power_w."
 )
 
 
@@ -57,11 +59,16 @@ def read_sheet(text: str) -> Sheet:
     head = [line[:MAX_LINE] for line in text[:1_000_000].split("\n", _HEAD_LINES)[:_HEAD_LINES]]
     separator, heading_line, titles = _find_headings(head) or _find_bare_numbers(head)
     columns = {place: Column(one_line(title), read_heading(title)) for place, title in enumerate(titles)}
+    notes = []
+    if heading_line >= 0 and (timed := _time_by_values(titles, head[heading_line + 1 :], separator)):
+        place, columns[timed[0]].heading = timed
+        title = columns[place].title or "A column with no heading"
+        notes.append(f"{title} is taken as the time. If it is not, name the right one time_s.")
     unknown = [column.title for column in columns.values() if column.title and not column.heading]
     if heading_line >= 0:
         columns = _best_of_each(columns)
 
-    sheet = Sheet(list(columns.values()), separator, [], [], unknown if heading_line >= 0 else [])
+    sheet = Sheet(list(columns.values()), separator, [], notes, unknown if heading_line >= 0 else [])
     skipped: list[int] = []
     widths: Counter[int] = Counter()
     row: list[str] = []
@@ -75,7 +82,7 @@ def read_sheet(text: str) -> Sheet:
             continue
         for line, row in _filled(lines, rows, separator):
             cells = [row[place] if place < len(row) else "" for place in columns]
-            if not _is_data(row[0], cells):
+            if not _is_data(row[0], cells) or (0 in columns and _is_summary(row, len(titles))):
                 if not sheet.lines:
                     _take_units(sheet.columns, cells)
                 elif row != titles and not row[0].lstrip().startswith("#"):
@@ -122,6 +129,37 @@ def _is_data(first: str, cells: list[str]) -> bool:
     if _NOT_DATA.match(first):
         return False
     return any(_looks_numeric(cell) for cell in cells)
+
+
+def _is_summary(row: list[str], width: int) -> bool:
+    """A label and its value, as indoor bikes put between their samples, where a number should come first."""
+    label = row[0].strip()
+    is_word = label[:1].isalpha() and label.lower() not in MISSING and not _looks_numeric(label)
+    return is_word and sum(bool(cell.strip()) for cell in row) <= 2 < width
+
+
+def _time_by_values(
+    titles: list[str], below: list[str], separator: str | None
+) -> tuple[int, ColumnHeading] | None:
+    """Where sensors have no time beside them by name: the column of unknown name that runs like a clock."""
+    headings = [read_heading(title) for title in titles[:300]]
+    keys = {heading.key for heading in headings if heading}
+    if "time_s" in keys or not keys & {"power_w", "speed_m_s", "heart_rate_bpm", "cadence_rpm"}:
+        return None
+    rows = [row for line in below[:40] if len(row := _split(line, separator)) >= len(headings)]
+    columns = {place: [row[place].strip() for row in rows] for place in range(len(headings))}
+    if any(
+        heading and heading.key == "date" and ":" in "".join(columns[place])
+        for place, heading in enumerate(headings)
+    ):
+        return None
+    found = [
+        (timed.rank, place, timed)
+        for place, heading in enumerate(headings)
+        if not heading
+        and (timed := as_time(titles[place], list(filter(_looks_numeric, columns[place])), "power_w" in keys))
+    ]
+    return min(found)[1:] if found else None
 
 
 def _looks_numeric(cell: str) -> bool:
@@ -203,6 +241,8 @@ def _find_headings(head: list[str]) -> tuple[str | None, int, list[str]] | None:
             keys = {heading.key for title in titles[:300] if (heading := read_heading(title))}
             if separator is None and ((found and found[0]) or len(keys) < len(titles) / 2):
                 continue
+            if len(keys) == 1 and _time_by_values(titles, head[index + 1 :], separator):
+                keys.add("time_s")
             if len(keys) > 1 and (len(keys), index) > best and not (found and found[2] == titles):
                 best, found = (len(keys), index), (separator, index, titles)
     return found

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sized
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
@@ -69,38 +69,79 @@ class Dialect:
 
     def read(self, text: str) -> list[Group]:
         """The groups that hold any points."""
-        collector = _Collector(self)
-        # No namespace processing: real files use prefixes that they never declare.
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = collector.start, collector.end
-        parser.CharacterDataHandler = collector.texts.append
-        parser.EntityDeclHandler = parser.AttlistDeclHandler = _refuse_declaration
-        if text.count("&") > MAX_POINTS:
-            raise InputError(NO_POINTS)
-        # Blanks before the declaration are an error to XML, and common.
-        start = last_point_at = text.index("<")
-        skipped_lines = text.count("\n", 0, start)
-        try:
-            while start < len(text):
-                # A piece ends before a tag, and so never inside an entity.
-                end = text.find("<", start + _PIECE)
-                end = len(text) if end < 0 else end
-                if end - last_point_at > _MAX_CHARACTERS_BETWEEN_POINTS:
-                    raise InputError(NO_POINTS)
-                before = collector.points
-                parser.Parse(_mended(text[start:end]), False)
-                last_point_at = end if collector.points > before else last_point_at
-                start = end
-            parser.Parse("", True)
-        except expat.ExpatError as error:
-            if error.code in _CUT_OFF:
-                raise cut_off("file") from error
-            raise InputError(
-                f"The XML is damaged on line {error.lineno + skipped_lines}: "
-                f"{expat.ErrorString(error.code)}. Export the file again."
-            ) from error
+        collector = _Groups(self)
+        parse(text, collector)
         return [group for group in collector.groups if group.points]
+
+
+class Collector:
+    """What gathers a file's points as its tags go by. It refuses XML that goes on and on without any."""
+
+    def __init__(self) -> None:
+        # The text since the last tag, and the tags that are open, in lower case and without a prefix.
+        self.texts: list[str] = []
+        self.open: list[str] = []
+        self.points = self.since_point = 0
+
+    def opened(self, tag: str, attributes: dict[str, str]) -> None:
+        raise NotImplementedError
+
+    def closed(self, tag: str) -> None:
+        raise NotImplementedError
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.open.append(tag := _local(tag))
+        self.texts.clear()
+        self.since_point += 1
+        if len(self.open) > _MAX_DEPTH or self.since_point > _MAX_ELEMENTS_BETWEEN_POINTS:
+            raise InputError(NO_POINTS)
+        self.opened(tag, attributes)
+
+    def end(self, _: str) -> None:
+        self.closed(self.open.pop())
+        self.texts.clear()
+
+    def count_points(self, more: int) -> None:
+        self.points, self.since_point = self.points + more, 0
+        require_points(self.points)
+
+    @staticmethod
+    def require_few(groups: Sized) -> None:
+        if len(groups) > _MAX_GROUPS:
+            raise InputError(f"The file holds over {_MAX_GROUPS:,} tracks. Export only the one you need.")
+
+
+def parse(text: str, collector: Collector, max_between_points: int = _MAX_CHARACTERS_BETWEEN_POINTS) -> None:
+    # No namespace processing: real files use prefixes that they never declare.
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = collector.start, collector.end
+    parser.CharacterDataHandler = collector.texts.append
+    parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse_declaration
+    if text.count("&") > MAX_POINTS:
+        raise InputError(NO_POINTS)
+    # Blanks before the declaration are an error to XML, and common.
+    start = last_point_at = text.index("<")
+    skipped_lines = text.count("\n", 0, start)
+    try:
+        while start < len(text):
+            # A piece ends before a tag, and so never inside an entity.
+            end = text.find("<", start + _PIECE)
+            end = len(text) if end < 0 else end
+            if end - last_point_at > max_between_points:
+                raise InputError(NO_POINTS)
+            before = collector.points
+            parser.Parse(_mended(text[start:end]), False)
+            last_point_at = end if collector.points > before else last_point_at
+            start = end
+        parser.Parse("", True)
+    except expat.ExpatError as error:
+        if error.code in _CUT_OFF:
+            raise cut_off("file") from error
+        raise InputError(
+            f"The XML is damaged on line {error.lineno + skipped_lines}: "
+            f"{expat.ErrorString(error.code)}. Export the file again."
+        ) from error
 
 
 def root_tag(text: str) -> str | None:
@@ -109,7 +150,7 @@ def root_tag(text: str) -> str | None:
     if not head.startswith("<"):
         return None
     if "<!ENTITY" in head:
-        _refuse_declaration()
+        refuse_declaration()
     match = re.search(r"(?i)<(?:!doctype\s+)?([\w.:-]+)", re.sub(r"(?s)<!--.*?(-->|\Z)", "", head))
     return _local(match[1]) if match else ""
 
@@ -119,7 +160,7 @@ def _mended(xml: str) -> str:
     return _CONTROL.sub(" ", _BARE_AMPERSAND.sub("&amp;", xml))
 
 
-def _refuse_declaration(*_: object) -> None:
+def refuse_declaration(*_: object) -> None:
     raise InputError(
         "The XML declares entities or attributes of its own, which no course or ride needs and which can be "
         "used to attack a computer. Export the file again from the program that made it."
@@ -131,35 +172,25 @@ def _local(tag: str) -> str:
     return tag.rpartition(":")[2].lower()
 
 
-class _Collector:
+class _Groups(Collector):
     def __init__(self, dialect: Dialect) -> None:
+        super().__init__()
         self.groups: list[Group] = []
-        self.texts: list[str] = []
         self._dialect = dialect
         self._width = len(dialect.keys)
         self._places = {tag: dialect.keys.index(key) for tag, key in dialect.values.items()}
-        self._open: list[str] = []
         self._group: Group | None = None
         self._point: list[str] | None = None
-        self.points = self._since_point = 0
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = _local(tag)
-        self._open.append(tag)
-        self.texts.clear()
-        self._since_point += 1
-        if len(self._open) > _MAX_DEPTH or self._since_point > _MAX_ELEMENTS_BETWEEN_POINTS:
-            raise InputError(NO_POINTS)
+    def opened(self, tag: str, attributes: dict[str, str]) -> None:
         if tag in self._dialect.groups:
             self._group = Group(tag, {_local(name): value for name, value in attributes.items()})
             self.groups.append(self._group)
-            if len(self.groups) > _MAX_GROUPS:
-                raise InputError(f"The file holds over {_MAX_GROUPS:,} tracks. Export only the one you need.")
+            self.require_few(self.groups)
         elif self._group is None:
             return
         elif tag in self._dialect.points:
-            self.points, self._since_point = self.points + 1, 0
-            require_points(self.points)
+            self.count_points(1)
             self._point = [""] * self._width
             self._group.points.append(self._point)
             for name, value in attributes.items():
@@ -168,8 +199,7 @@ class _Collector:
         elif tag == self._dialect.segment:
             self._group.segments.append(len(self._group.points))
 
-    def end(self, _: str) -> None:
-        tag = self._open.pop()
+    def closed(self, tag: str) -> None:
         if self._point is not None:
             if (place := self._places.get(tag)) is not None:
                 self._point[place] = "".join(self.texts).strip() or self._point[place]
@@ -177,6 +207,5 @@ class _Collector:
                 self._point = None
         elif tag in self._dialect.groups:
             self._group = None
-        elif self._group is not None and self._open[-1] == self._group.tag:
+        elif self._group is not None and self.open[-1] == self._group.tag:
             self._group.details.setdefault(tag, "".join(self.texts).strip())
-        self.texts.clear()
