@@ -55,7 +55,7 @@ def _scales(settings: dict[str, str]) -> dict[str, float]:
         speed, cadence, height, power, *_, imperial = (flag == "1" for flag in settings["smode"].ljust(8)[:8])
     else:
         # Before version 1.06 a file had cadence or altitude, and never power.
-        extra, cycling, units = settings.get("mode", "").ljust(3)[:3]
+        extra, cycling, units = list(settings.get("mode", "").ljust(3)[:3])
         speed, cadence, height, power, imperial = (
             cycling == "1",
             extra == "0",
