@@ -10,8 +10,10 @@ from isal import isal_zlib
 from policies.arrays import Floats, Integers, Singles
 from policies.candidate_powers import candidate_powers_w
 from policies.kernels import bellman, laws
+from policies.kernels.legs import UNDER_FLOOR
 from policies.physics import Physics
-from policies.plan import Mode, Target
+from policies.plan import Mode, held_modes
+from policies.styles import Pacing
 from policies.sweep import CORES, Progress, Stages, Sweep
 from policies.tables import ModeTable, Tables
 
@@ -25,9 +27,26 @@ _SHORTFALL_JOULES = 20
 _LIKE_GRADE = 0.02
 
 
-def solve_held(physics: Physics, reserve: float, progress: Progress) -> Tables:
-    """Stages as long as the hold, and a choice of held powers or `max` for each."""
-    tables, held_w = _empty_tables(physics, reserve), candidate_powers_w(physics.rider, HELD_POWERS)
+def solve_held(
+    physics: Physics,
+    reserve: float,
+    progress: Progress,
+    pacing: Pacing | None = None,
+    hold_s: Floats | None = None,
+) -> Tables:
+    """Stages as long as the hold, and a choice of held powers or `max` for each.
+
+    Under a ceiling, the ceiling takes the place of `max`. With `pacing`, strain and W′ under the floor are
+    priced as well as time, and `hold_s` is about how long each hold takes.
+    """
+    tables, ceiling_w = _empty_tables(physics, reserve), physics.body.ceiling_w
+    held_w = np.minimum(candidate_powers_w(physics.rider, HELD_POWERS), ceiling_w)
+    par_w = under_floor_s = None
+    if pacing is not None and hold_s is not None:
+        even_w = np.linspace(pacing.lowest_w[0], ceiling_w, HELD_POWERS - 1)[:-1]
+        held_w, par_w = np.append(held_w[:2], even_w).astype(np.float32), pacing.par_w
+        under = np.maximum(np.append(0, pacing.floor_j[:-1])[:, None] - tables.w_prime_j, 0)
+        under_floor_s = (UNDER_FLOOR * hold_s[:, None] * under / physics.rider.w_prime_j).astype(np.float32)
     cells, hold_cells = _paired(physics)
     stages = Stages(
         cells=cells,
@@ -38,11 +57,14 @@ def solve_held(physics: Physics, reserve: float, progress: Progress) -> Tables:
         finish_s=tables.time_to_go_s[-1, 0],
         held_w=held_w,
         switch_s=0.0,
+        par_w=par_w,
+        under_floor_s=under_floor_s,
     )
     with ThreadPoolExecutor(CORES) as pool:
         deque(Sweep(pool, physics, stages).run(tables, progress), maxlen=0)
-    modes = [Target.held(power_w, physics.rider.cp_w).mode for power_w in held_w]
-    return replace(tables, mode=np.array([*modes, Mode.MAX], np.uint8).take(tables.mode))
+    top = Mode.MAX if ceiling_w == laws.ALL_OUT_W else Mode.STEADY
+    modes = np.append(held_modes(held_w.astype(float), physics.rider.cp_w), np.uint8(top))
+    return replace(tables, mode=modes.take(tables.mode))
 
 
 def solve_four_mode(physics: Physics, reserve: float, progress: Progress) -> Tables:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from policies.kernels.integrate import ALL_OUT_W
 from policies.kernels.lanes import LANES
+from policies.kernels.laws import ALL_OUT_W
 from policies.physics import Physics
 
 # A target that empties the tank sooner than this far into the ride is an all-out start, not a constant power.
@@ -16,7 +16,8 @@ def best_constant_power(physics: Physics, reserve: float = 0.0) -> tuple[float, 
     start = 0, physics.road.length_m, physics.start_speed_m_s, rider.w_prime_j
     about_s = physics.try_targets(*start, np.array([rider.cp_w, ALL_OUT_W], np.float32)).time_s.min()
     high_w = rider.cp_w + rider.w_prime_j * min(1 / (_HELD_SHARE * about_s), rider.max_power.alpha_per_s)
-    low_w = rider.cp_w
+    high_w = min(high_w, physics.body.ceiling_w)
+    low_w = min(float(physics.hold_cp_w.min()), high_w)
     for _ in range(2):
         targets_w = np.linspace(low_w, high_w, LANES, dtype=np.float32)
         tried = physics.try_targets(*start, targets_w)

@@ -1,5 +1,7 @@
 """One rider on one road: how they move, and the most that they can give."""
 
+import copy
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -8,9 +10,9 @@ import numpy as np
 
 from policies.arrays import Bytes, Floats, Singles
 from policies.course import GRAVITY_M_S2
-from policies.kernels import integrate, laws
+from policies.kernels import integrate, laws, legs
 from policies.kernels.rider_params import gear_table, params_of
-from policies.plan import Mode, Plan, Target
+from policies.plan import Mode, Plan, Target, held_modes
 from policies.rider import Rider
 from policies.road import Road
 
@@ -35,7 +37,7 @@ class Outcomes(NamedTuple):
 
 
 def asked_w(target: Target) -> float:
-    return integrate.ALL_OUT_W if target.mode is Mode.MAX else target.power_w
+    return laws.ALL_OUT_W if target.mode is Mode.MAX else target.power_w
 
 
 class Physics:
@@ -46,6 +48,27 @@ class Physics:
         self.cells = _cells(rider, road)
         # Whoever pushes nearly as hard as a spent rider can at walking pace is not stopping by choice.
         self._walking_w = 0.8 * self.max_power_w(laws.WALK_M_S, 0)
+
+    @cached_property
+    def hold_cp_w(self) -> Floats:
+        """The CP that altitude and heat leave the rider in each hold."""
+        starts, share = self.road.hold_cells, self.road.cp_share
+        if share is None:
+            return np.full(len(starts) - 1, float(self.rider.cp_w))
+        return np.round(self.rider.cp_w * np.add.reduceat(share, starts[:-1]) / np.diff(starts), 3)
+
+    def under(self, ceiling_w: float) -> "Physics":
+        """For a plan with no target above a ceiling: a rider who crawls at that has no choice."""
+        held = copy.copy(self)
+        held.body = self.body._replace(ceiling_w=np.float32(ceiling_w))  # type: ignore[arg-type]
+        return held
+
+    def tireless_times_s(self, powers_w: Singles) -> Floats:
+        """The time for the whole road at each steady power, for a rider of this build who never tires."""
+        tireless = copy.copy(self)
+        tireless.body = self.body._replace(cp_w=np.float32(2 * powers_w.max()))  # type: ignore[arg-type]
+        start = self.start_speed_m_s, self.rider.w_prime_j
+        return tireless.try_targets(0, self.road.length_m, *start, powers_w).time_s.astype(float)
 
     def max_power_w(self, speed_m_s: float, w_prime_j: float) -> float:
         return laws.max_power_w(self.body, self.gears, float(speed_m_s), self._bounded(w_prime_j))
@@ -96,13 +119,20 @@ class Physics:
 
         With `choosing`, a target that would stall the rider needlessly takes `integrate.NEVER_S`.
         """
-        if not np.isfinite([from_m, to_m, speed_m_s, w_prime_j]).all():
-            raise ValueError("A distance, speed or W′ is not a finite number.")
+        stretch, speed, w = self.start_of(from_m, to_m, speed_m_s, w_prime_j)
         results = np.empty((4, len(targets_w)), np.float32)
-        stretch = self._stretch(from_m, to_m)
-        state = min(max(float(speed_m_s), 0.0), 100.0), self._bounded(w_prime_j)
-        integrate.cross_from(self.body, self.gears, self.cells, stretch, choosing, *state, targets_w, results)
+        integrate.cross_from(
+            self.body, self.gears, self.cells, stretch, choosing, speed, w, targets_w, results
+        )
         return Outcomes(targets_w, *results)
+
+    def start_of(
+        self, from_m: float, to_m: float, speed_m_s: float, w_prime_j: float
+    ) -> tuple[tuple[int, int, float, float], float, float]:
+        """A stretch, and the speed and W′ at its start, made safe for the kernels. Raises ValueError."""
+        if not math.isfinite(from_m + to_m + speed_m_s + w_prime_j):
+            raise ValueError("A distance, speed or W′ is not a finite number.")
+        return self._stretch(from_m, to_m), min(max(float(speed_m_s), 0.0), 100.0), self._bounded(w_prime_j)
 
     def cross(
         self, from_m: float, to_m: float, speed_m_s: float, w_prime_j: float, target: Target
@@ -123,6 +153,15 @@ class Physics:
             states.append(self.cross(from_m, to_m, *states[-1][1:], target))
         return Plan.of(edges_m, states, targets)
 
+    def ride_holds(self, powers_w: Floats) -> Plan:
+        """Follow a held power for each of the road's holds, from the start line."""
+        states, hold_cells = np.empty((3, len(powers_w) + 1)), self.road.hold_cells
+        states[:, 0] = 0, self.start_speed_m_s, self.rider.w_prime_j
+        legs.ride_holds(self.body, self.gears, self.cells, hold_cells, powers_w.astype(np.float32), states)
+        time_s, speed_m_s, w_prime_j = states
+        mode = held_modes(powers_w, self.hold_cp_w)
+        return Plan(self.road.edges_m[hold_cells], time_s, speed_m_s, w_prime_j, powers_w, mode)
+
     def _bounded(self, w_prime_j: float) -> float:
         return float(min(max(w_prime_j, 0), self.rider.w_prime_j))
 
@@ -142,7 +181,7 @@ class Physics:
 def _cells(rider: Rider, road: Road) -> Singles:
     bike, indoors = rider.bike, road.physics == "computrainer"
     sine = np.clip(road.grade, 0 if indoors else -1, 1)
-    cells = np.empty((len(sine), 6), np.float32)
+    cells = np.empty((len(sine), laws.COLUMNS), np.float32)
     cells[:, laws.LENGTH] = np.diff(road.edges_m)
     weight_n = (rider.mass_kg + bike.mass_kg) * GRAVITY_M_S2
     cells[:, laws.SLOPE] = weight_n * (sine + bike.crr * np.sqrt(1 - sine**2)) + indoors * COMPUTRAINER_N
@@ -153,4 +192,5 @@ def _cells(rider: Rider, road: Road) -> Singles:
     cells[:, laws.HEADWIND] = road.headwind_m_s
     cells[:, laws.LIMIT_IN] = road.speed_limit_m_s[:-1] ** 2 / 2
     cells[:, laws.LIMIT_OUT] = road.speed_limit_m_s[1:] ** 2 / 2
+    cells[:, laws.CP_SHARE] = 1 if road.cp_share is None else road.cp_share
     return cells

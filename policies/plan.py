@@ -28,7 +28,10 @@ class Mode(IntEnum):
 
 @dataclass(frozen=True)
 class Target:
-    """For `max`, the power is the mean expected over the hold."""
+    """What a rider is asked for over one hold: a power in watts, and its mode.
+
+    For `max`, the rider gives all that they can, and the power is the mean expected over the hold.
+    """
 
     power_w: float
     mode: Mode
@@ -41,16 +44,24 @@ class Target:
         return cls(float(power_w), Mode.STEADY) if power_w > 0 else cls(0.0, Mode.COAST)
 
     def word(self, cp_w: float) -> str:
-        """What a rider is told: Coast, Ease, CP, Push or Max."""
+        """What a rider is told in a `limit` plan: Coast, Ease, CP, Push or Max. See `Policy.word`."""
         if self.mode is Mode.STEADY:
             return "Push" if self.power_w > cp_w else "Ease"
         return "CP" if self.mode is Mode.CP else self.mode.key.capitalize()
 
 
+def held_modes(power_w: Floats, cp_w: Floats | float) -> Bytes:
+    """The mode that `Target.held` gives each power."""
+    pedalled = np.where(np.abs(power_w - cp_w) < 0.01, np.uint8(Mode.CP), np.uint8(Mode.STEADY))
+    return np.where(power_w > 0, pedalled, np.uint8(Mode.COAST))
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """n holds. `target_w` and `mode` have n values; the states have n + 1, at the ends of the holds.
+    """One ride, hold by hold: the targets, and where following them leads, in metres, seconds and joules.
 
+    For n holds, `target_w` and `mode` have n values. The others have n + 1, at the ends of the holds:
+    `time_s` counts from the plan's start, and `w_prime_j` is the W′ left.
     Impossible values raise InputError, which names the field.
     """
 
@@ -83,10 +94,12 @@ class Plan:
 
     @property
     def finish_time_s(self) -> float:
+        """Seconds from the plan's start to its end."""
         return float(self.time_s[-1])
 
     @cached_property
     def targets(self) -> list[Target]:
+        """The target of each hold."""
         return [
             Target(float(power), Mode(mode)) for power, mode in zip(self.target_w, self.mode, strict=True)
         ]

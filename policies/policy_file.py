@@ -19,6 +19,7 @@ from policies.rider import Rider
 from policies.road import Road
 from policies.settings import Settings
 from policies.stored import NewerFormat, from_plain, to_plain
+from policies.styles import Pacing
 from policies.tables import ModeTable, Tables
 
 FORMAT = "derny-policy"
@@ -52,6 +53,8 @@ def save_policy(policy: Policy, path: Path | str) -> None:
         _write_array(tables, "distance_m", policy.hold_edges_m)
         for name in ("time_to_go_s", "target_w", "mode"):
             tables[name].attrs["axes"] = _AXES
+        if policy.pacing:
+            _write_part(file.create_group("pacing"), policy.pacing)
         if policy.tables.four_mode:
             _write_mode_table(file.create_group("four_mode"), policy.tables.four_mode, policy.road)
 
@@ -194,9 +197,10 @@ def _read_policy(file: h5py.File) -> Policy:
         Tables(**parts),
         **figures,
         warnings=tuple(map(str, warnings)),
+        pacing=None if settings.plan_style == "limit" else Pacing(**_read_part(file, "pacing", Pacing)),
     )
     # The stored plan is the promise that was made, and opening it needs no kernel.
-    vars(policy)["plan"] = Plan(**_read_part(file, "plan", Plan))
+    policy.promising(Plan(**_read_part(file, "plan", Plan)))
     _check_fit(policy)
     return policy
 
@@ -205,6 +209,8 @@ def _check_fit(policy: Policy) -> None:
     """Each part has checked itself. The kernels check no index, so the parts must also agree."""
     tables, plan, full_j = policy.tables, policy.plan, policy.planned_rider.w_prime_j
     tables.check(len(policy.hold_edges_m) - 1)
+    if policy.pacing:
+        policy.pacing.check(len(policy.hold_edges_m) - 1)
     _require(tables.w_prime_j[-1] == full_j, "tables/w_prime_j does not end at the rider's W′.")
     _require(
         np.array_equal(plan.distance_m, policy.hold_edges_m), "plan/distance_m is not at the road's holds."

@@ -97,3 +97,25 @@ class Settings:
             require_range(
                 "Intensity", self.intensity, 0.4, 1.2, hint="It is a share of CP: write 85% as 0.85."
             )
+        self._check_own_terms()
+
+    def _check_own_terms(self) -> None:
+        if self.goal_time_s is not None:
+            require_range("The goal time", self.goal_time_s, 5, 48 * 3600, "s", "Write H:MM:SS or MM:SS.")
+        if self.intensity_factor is not None:
+            hint = "It is a share of FTP: write 85% as 0.85."
+            require_range("The intensity factor", self.intensity_factor, 0.3, 2, hint=hint)
+        if self.max_power_w is not None:
+            require_range("The max power", self.max_power_w, 30, 3000, "W")
+        aim = "a goal time" if self.goal_time_s else "an intensity factor" if self.intensity_factor else ""
+        if self.style == "limit" and aim:
+            raise InputError(
+                f"The limit style holds nothing back, which contradicts {aim}. Choose the race style, or "
+                "leave one of the two out."
+            )
+        other = aim or ("a max power" if self.max_power_w else f"the {self.plan_style} style")
+        if self.method == "four-mode" and (self.plan_style != "limit" or self.max_power_w):
+            raise InputError(
+                f"The four-mode method makes only the paper's limit plan, which contradicts {other}. Choose "
+                "the held method, or leave one of the two out."
+            )

@@ -16,7 +16,6 @@ import numpy as np
 
 from policies.arrays import Bytes, Floats, Integers, Singles
 from policies.kernels import bellman
-from policies.kernels.integrate import ALL_OUT_W
 from policies.kernels.lanes import LANES
 from policies.physics import Physics
 from policies.tables import Tables
@@ -43,6 +42,9 @@ class Stages(NamedTuple):
     # The controls other than `max`. CP is among them.
     held_w: Singles
     switch_s: float
+    # With a price on strain: par for each stage, and the cost of starting it at each level of W′.
+    par_w: Floats | None = None
+    under_floor_s: Singles | None = None
 
 
 class StageValues(NamedTuple):
@@ -75,8 +77,10 @@ class Sweep:
             for moves in ridden[::-1]:
                 stage -= 1
                 self._back_up(moves, self._held, later, now)
-                if stages.too_steep[stage]:
+                if stages.too_steep[stage] and self._physics.body.cp_w in stages.held_w:
                     self._add_clipped_cp(stage, later, now)
+                if stages.under_floor_s is not None:
+                    now.time_s[:, : top + 1] += stages.under_floor_s[stage]
                 if (hold := holds.get(stage)) is not None:
                     kept = tables.time_to_go_s[hold], tables.target_w[hold], tables.mode[hold]
                     bellman.keep_sheet(moves, self._held, top, *now, base_s, places, *kept)
@@ -93,14 +97,18 @@ class Sweep:
         moves = np.empty((stop - start, len(stages.speeds), bellman.MOVE_SIZE), np.float32)
         road = stages.cells, stages.stage_cells[start:]
         bellman.ride_stages(physics.body, physics.gears, *road, stages.speeds, held_w, clipped_w, moves)
+        if stages.par_w is not None:
+            powers_w, times_s = (moves[..., at : at + LANES] for at in (bellman.POWER, bellman.TIME))
+            times_s *= 1 + np.square(np.square(powers_w / stages.par_w[start:stop, None, None].astype("f")))
         return moves
 
     def _ridden_ahead(self, count: int) -> Iterator[Singles]:
         """The moves of a few stages at a time. They need no time to go, so the pool rides them early."""
         ahead: deque[Future[Singles]] = deque()
+        ceiling_w = float(self._physics.body.ceiling_w)
         for stop in range(count, 0, -_STAGES_PER_TASK):
             start = max(0, stop - _STAGES_PER_TASK)
-            ahead.append(self._pool.submit(self._ride, start, stop, self._stages.held_w, ALL_OUT_W))
+            ahead.append(self._pool.submit(self._ride, start, stop, self._stages.held_w, ceiling_w))
             if len(ahead) > CORES:
                 yield ahead.popleft().result()
         while ahead:

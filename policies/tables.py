@@ -8,8 +8,8 @@ from isal import isal_zlib
 from policies.arrays import Bytes, Floats, Singles
 from policies.checks import check_array, check_axis
 from policies.errors import InputError
-from policies.kernels.bellman import look_up
-from policies.plan import Mode
+from policies.kernels.bellman import look_along, look_up
+from policies.plan import Mode, Plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,15 @@ class Tables:
         check_array(self, "target_w", (holds, *grid), 0, 30_000, np.float32)
         check_array(self, "mode", (holds, *grid), min(Mode), max(Mode), np.uint8)
 
+    def along_s(self, plan: Plan) -> Floats:
+        """The time to go at the end of each hold of a whole plan."""
+        found, full_j = np.empty(len(plan.time_s)), float(self.w_prime_j[-1])
+        energy, w_prime_j = (plan.speed_m_s**2 / 2).astype(np.float32), plan.w_prime_j.astype(np.float32)
+        look_along(self.time_to_go_s, self.speed_m_s, full_j, energy, w_prime_j, found)
+        return found
+
     def time_from_edge_s(self, edge: int, energy: Singles, w_prime_j: Singles) -> Floats:
+        """The time to go from the start of a hold, at each of several states. `energy` is v²/2."""
         found = np.empty(len(energy))
         look_up(self.time_to_go_s[edge], self.speed_m_s, float(self.w_prime_j[-1]), energy, w_prime_j, found)
         return found

@@ -1,16 +1,29 @@
 """The options that say how a course is solved, for every command that solves one."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import click
 
 from coach.cli.day_options import DAY_OPTIONS, day_settings
+from coach.units import read_clock
+from policies.errors import InputError
 from policies.profile import DEFAULT_SMOOTH_M
-from policies.settings import PHYSICS, Settings
+from policies.settings import PHYSICS, STYLES, Settings
 
 _DEFAULTS = Settings()
+STYLE_OPTION = click.option(
+    "--style",
+    type=click.Choice(STYLES, case_sensitive=False),
+    help="race: as fast as a person can hold. triathlon: legs left for the run. limit: the model's optimum. "
+    "[limit]",
+)
 _OPTIONS = [
+    STYLE_OPTION,
+    click.option("--goal-time", metavar="H:MM:SS", help="Make this time with the least strain. Also MM:SS."),
+    click.option("--intensity-factor", metavar="X", type=float, help="Normalized power as a share of FTP."),
+    click.option("--max-power", metavar="W", type=float, help="Give no target above this."),
     click.option(
         "--physics",
         type=click.Choice(PHYSICS, case_sensitive=False),
@@ -38,7 +51,9 @@ _OPTIONS = [
     click.option("--to-km", metavar="KM", type=float, help="Ride only to here."),
     click.option("--start-speed", metavar="KMH", default=3.6, help="For a rolling start."),
     click.option("--reserve", metavar="SHARE", default=0.0, help="W′ to have left at the finish, 0 to 0.95."),
-    click.option("--intensity", metavar="SHARE", type=float, help="Of CP to plan with. [1 up to 45 minutes]"),
+    click.option(
+        "--intensity", metavar="SHARE", type=float, help="Of CP to plan with. [1; less in a long limit plan]"
+    ),
 ]
 
 
@@ -63,5 +78,17 @@ def settings_from(options: dict[str, Any]) -> Settings:
         start_speed_m_s=options["start_speed"] / 3.6,
         reserve=options["reserve"],
         intensity=options["intensity"],
+        style=options["style"],
+        goal_time_s=None if options["goal_time"] is None else _goal_time_s(options["goal_time"]),
+        intensity_factor=options["intensity_factor"],
+        max_power_w=options["max_power"],
         **day_settings(options),
     )
+
+
+def _goal_time_s(text: str) -> float:
+    # A bare 58 could be minutes or seconds.
+    with suppress(InputError):
+        if ":" in text:
+            return read_clock(text)
+    raise InputError(f"--goal-time is {text[:40]!r}, but must be H:MM:SS or MM:SS, as in 1:02:30 or 58:00.")

@@ -1,6 +1,7 @@
 """`derny solve`: the fastest way to ride a course, saved as a policy."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ from coach.cli.settings import settings_from, solve_options
 from coach.exports.plans import PLAN_FORMATS
 from coach.formats.courses import load_course
 from coach.formats.riders import load_rider
-from coach.planning.efforts import describe, main_efforts, summary
+from coach.planning.efforts import STYLE_LINES, STYLE_NAMES, cost_line, describe, main_efforts, summary
 from coach.planning.team import TeamPlan, policy_stem, save_team, solve_team
 from coach.units import clock
 from policies.course import Course
@@ -69,7 +70,7 @@ def command(
     if as_json:
         print_json(_figures(policy, output))
         return
-    click.echo("\n".join([f"{rider.name} on {course.name}", *summary(policy), "", "The main efforts:"]))
+    click.echo("\n".join([f"{rider.name} on {course.name}", *_description(policy), "", "The main efforts:"]))
     for effort in main_efforts(policy):
         click.echo(f"  {describe(effort)}")
     click.echo(f"\nSaved as {output}")
@@ -93,9 +94,32 @@ def _require_free(output: Path, inputs: Iterable[str]) -> None:
         )
 
 
+def _description(policy: "Policy") -> list[str]:
+    from policies.finish_range import finish_range
+
+    finish, *rest = summary(policy)
+    likely = finish_range(policy)
+    style = f"{STYLE_NAMES[policy.style]} plan. {STYLE_LINES[policy.style]}"
+    return [
+        finish,
+        f"Likely {clock(likely.low_s)} to {clock(likely.high_s)}, mostly because of {likely.cause}.",
+        *rest,
+        cost_line(policy),
+        style + " For race day, add --style race." * (policy.style == "limit"),
+    ]
+
+
 def _figures(policy: "Policy", path: Path) -> dict[str, Any]:
+    from policies.finish_range import finish_range
+
+    likely = finish_range(policy)
     return {
         "finish_time_s": policy.plan.finish_time_s,
+        "finish_low_s": likely.low_s,
+        "finish_high_s": likely.high_s,
+        "finish_range_cause": likely.cause,
+        "style": policy.style,
+        **asdict(policy.cost),
         "constant_power_time_s": policy.constant_power_time_s,
         "constant_power_w": policy.constant_power_w,
         "length_m": policy.length_m,
@@ -107,19 +131,20 @@ def _figures(policy: "Policy", path: Path) -> dict[str, Any]:
 
 
 def _report_team(entries: Iterable[tuple[TeamPlan, Path]], as_json: bool) -> None:
-    results, rows = [], [["Course", "Rider", "Policy", "Finish", "Gain"]]
+    results, rows = [], [["Course", "Rider", "Policy", "Finish", "Gain", "NP", "IF"]]
     for entry, path in entries:
         pair, policy = {"course": entry.course, "rider": entry.rider}, entry.policy
         if policy is None:
             tell(f"Error: {entry.error}")
             results.append(pair | {"error": entry.error})
-            rows.append([Path(entry.course).name, Path(entry.rider).name, "failed", "", ""])
+            rows.append([Path(entry.course).name, Path(entry.rider).name, "failed", *[""] * 4])
             continue
         warn(f"{path.stem}: {warning}" for warning in policy.warnings)
         results.append(pair | _figures(policy, path))
         finish_s = policy.plan.finish_time_s
         times = [clock(finish_s, 1), f"{policy.constant_power_time_s - finish_s:z.1f} s"]
-        rows.append([policy.course.name, policy.rider.name, str(path), *times])
+        cost = [f"{policy.cost.normalized_power_w:.0f} W", f"{policy.cost.intensity_factor:.2f}"]
+        rows.append([policy.course.name, policy.rider.name, str(path), *times, *cost])
     if as_json:
         print_json({"results": results})
     else:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from coach.planning.efforts import lowest_at_finish
 from coach.planning.options import settings_in_words
 from coach.planning.what_if import WIND, dials
 from coach.units import Units, clock, gap, round_step
@@ -82,7 +83,7 @@ def ascent_m(elevation_m: Floats) -> float:
 
 
 def gain_s(policy: "Policy") -> float:
-    """Over the best constant power."""
+    """Over the policy's constant power."""
     return policy.constant_power_time_s - policy.plan.finish_time_s
 
 
@@ -112,6 +113,23 @@ def headline(policy: "Policy", units: Units) -> list[tuple[str, str, str]]:
     ]
 
 
+def cost_figures(policy: "Policy") -> list[tuple[str, str, str]]:
+    """A caption, a value and a note for each figure of what the plan costs."""
+    cost, rider = policy.cost, policy.rider
+    early = f"{cost.lowest_early_w_prime_share:z.0%} before the last 5 min"
+    return [
+        ("Normalized power", f"{cost.normalized_power_w:.0f} W", f"Mean {cost.mean_power_w:.0f} W"),
+        (
+            "Intensity factor",
+            f"{cost.intensity_factor:.2f}",
+            f"Of {'FTP' if rider.ftp_w else 'CP'} {rider.threshold_w:.0f} W",
+        ),
+        ("TSS", f"{cost.tss:.0f}", "An hour at FTP is 100"),
+        ("Variability index", f"{cost.variability_index:.2f}", "1.00 is even"),
+        ("Lowest W′", f"{cost.lowest_w_prime_share:z.0%}", early if lowest_at_finish(policy) else ""),
+    ]
+
+
 def lead_s(policy: "Policy", pinned: "Policy") -> Floats:
     """How far ahead of the pinned plan the policy's plan is at the end of each hold."""
     same_share_m = policy.plan.distance_m * pinned.length_m / policy.length_m
@@ -131,6 +149,8 @@ def comparison(policy: "Policy", pinned: "Policy", units: Units) -> list[list[st
     speeds = [one.length_m / one.plan.finish_time_s for one in both]
     add("Mean speed", speeds, units.speed_unit, units.speed_unit_m_s, 1)
     add("Mean power", [mean_power_w(one.plan) for one in both], "W")
+    if policy.pacing or pinned.pacing:
+        add("Normalized power", [one.cost.normalized_power_w for one in both], "W")
     add("Work", [_work_j(one.plan)[-1] for one in both], "kJ", 1000)
     for key, dial in dials(units).items():
         values = [one.settings.wind_m_s if key == WIND else value_of(one.rider, key) for one in both]

@@ -22,11 +22,13 @@ from policies.kernels.compiled import inlined, kernel
 from policies.kernels.integrate import NEVER_S, best_gear, broadcast, cross
 from policies.kernels.lanes import LANES, Lanes, lane_numbers, load, store, take_pair, where
 from policies.kernels.laws import (
+    CP_SHARE,
     DRAG,
     HEADWIND,
     SLOPE,
     RiderParams,
     clip,
+    in_cell,
     power_in_gear_w,
     resistance_n,
     speed_per_max_rpm,
@@ -52,16 +54,16 @@ def speed_place(speeds: Singles, energy: Lanes) -> Lanes:
 @inlined
 def _need(rider: RiderParams, gears: Singles, speed: Lanes, power_w: Lanes) -> Lanes:
     """The share of W′ that a power needs at a speed. u_max is close to a line in w."""
-    spent, fresh = speed_per_max_rpm(rider, speed, 0.0), speed_per_max_rpm(rider, speed, rider.w_prime_j)
+    spent, full = speed_per_max_rpm(rider, speed, 0.0), speed_per_max_rpm(rider, speed, rider.w_prime_j)
     spent_w = power_in_gear_w(rider, best_gear(rider, gears, spent), spent, 0.0)
-    fresh_w = power_in_gear_w(rider, best_gear(rider, gears, fresh), fresh, rider.w_prime_j)
+    full_w = power_in_gear_w(rider, best_gear(rider, gears, full), full, rider.w_prime_j)
     # Between two gears an empty tank gives a shade under CP, which must not bar CP.
-    return max(0.995 * power_w - spent_w, 0.0) / max(fresh_w - spent_w, 1.0)
+    return max(0.995 * power_w - spent_w, 0.0) / max(full_w - spent_w, 1.0)
 
 
 @kernel
 def ride_stages(
-    rider: RiderParams,
+    fresh: RiderParams,
     gears: Singles,
     cells: Singles,
     stage_cells: Integers,
@@ -70,22 +72,28 @@ def ride_stages(
     clipped_w: float,
     moves: Singles,
 ) -> None:
-    """Fill moves[stage, speed]: a lane for each held power, then `clipped_w` from empty to full."""
+    """Fill moves[stage, speed]: a lane for each held power, then `clipped_w` from empty to full.
+
+    The held powers move with CP where altitude or heat lowers it.
+    """
     held, lane = len(held_w), lane_numbers()
     powers_w = np.empty(LANES, np.float32)
     for control in range(LANES):
         powers_w[control] = held_w[control] if control < held else clipped_w
     asked_w = load(powers_w, 0)
-    start_j = rider.w_prime_j * where(lane < held, 1.0, (lane - held) / (LANES - 1 - held))
+    start_j = fresh.w_prime_j * where(lane < held, 1.0, (lane - held) / (LANES - 1 - held))
     for stage in range(len(moves)):
         first = stage_cells[stage]
         stretch = first, stage_cells[stage + 1] - 1, 0.0, 0.0
+        middle = (first + stretch[1]) // 2
+        rider = in_cell(fresh, cells, middle)
+        here_w = where(lane < held, asked_w * cells[middle, CP_SHARE], asked_w)
         for node in range(len(speeds)):
             speed = broadcast(speeds[node])
             force_n = resistance_n(cells[first, SLOPE], cells[first, DRAG], cells[first, HEADWIND], speed)
-            target_w = where(asked_w == HOLD_SPEED_W, max(force_n * speed / rider.efficiency, 0.0), asked_w)
+            target_w = where(asked_w == HOLD_SPEED_W, max(force_n * speed / rider.efficiency, 0.0), here_w)
             energy, w, time_s, work_j, lowest = cross(
-                rider, gears, cells, stretch, True, target_w, speed * speed / 2, start_j
+                fresh, gears, cells, stretch, True, target_w, speed * speed / 2, start_j
             )
             change = w_prime_rate_w(rider, target_w, 0.0) * time_s / rider.w_prime_j
             spent = max(0 - change, 0.0)
@@ -109,6 +117,91 @@ def _between(later: Singles, offsets: Lanes, over: Lanes, up: Lanes) -> Lanes:
     return low + up * (high - low)
 
 
+@inlined
+def _row_starts(stride: int) -> tuple[int, int, int, int, int]:
+    """Where five rows for one speed start: time to go, its bid, the control, and speed and W′ after `max`.
+
+    Short passes over them keep more loads in flight than one long pass would.
+    """
+    size = stride + LANES
+    return 0, size, 2 * size, 3 * size, 4 * size
+
+
+@inlined
+def _try_max(
+    move: Singles, held: int, switch_s: float, top: int, later: Singles, later_choice: Bytes, rows: Singles
+) -> None:
+    """Fill the rows with what `max` gives at each level, between the lanes that rode it."""
+    stride, spans = later.shape[1], LANES - 1 - held
+    best, score, chosen, places, shares = _row_starts(stride)
+    per_level, per_span = spans / top, top / spans
+    for span in range(spans):
+        first, stop = math.ceil(span * per_span), math.ceil((span + 1) * per_span) + 1
+        for start in range(first, stop, LANES):
+            along = (lane_numbers() + start) * per_level - span
+            for row, kind in ((best, TIME), (places, PLACE), (shares, SHARE)):
+                at = kind + held + span
+                store(rows, row + start, move[at] + along * (move[at + 1] - move[at]))
+    for start in range(0, stride, LANES):
+        place, level = load(rows, places + start), load(rows, shares + start) * top
+        slow, low = clip(math.floor(place), 0, len(later) - 2), clip(math.floor(level), 0, top - 1)
+        total = load(rows, best + start) + _between(later, slow * stride + low, place - slow, level - low)
+        store(rows, best + start, total)
+        if switch_s:
+            # Read where the first of these lanes landed, so that the choices load as neighbours.
+            lands = int(rows[places + start] + 0.5) * stride + int(rows[shares + start] * top)
+            total += where(load(later_choice, lands) == held, 0.0, switch_s)
+        store(rows, score + start, total)
+        store(rows, chosen + start, broadcast(held))
+
+
+@inlined
+def _try_held(
+    rider: RiderParams,
+    move: Singles,
+    held: int,
+    switch_s: float,
+    top: int,
+    later: Singles,
+    later_choice: Bytes,
+    rows: Singles,
+) -> None:
+    """Put each held power in the rows, at the levels where it bids less."""
+    stride = later.shape[1]
+    best, score, chosen, _, _ = _row_starts(stride)
+    for control in range(held):
+        need = move[NEED + control] * top
+        if need > top:
+            continue
+        time_s, place, shift = move[TIME + control], move[PLACE + control], move[SHARE + control] * top
+        slow, whole = int(place), math.floor(min(shift, top))
+        over, up = place - slow, shift - whole
+        row, near = slow * stride, (slow + (over > 0.5)) * stride
+        full_s = later[slow, top] + over * (later[slow + 1, top] - later[slow, top])
+        # Skiba's recovery is no shift: it shrinks what is missing by a factor.
+        kept = math.exp(-move[SHARE + control]) if rider.fade_per_j > 0 and shift > 0 else 1.0
+        for start in range(int(need) // LANES * LANES, stride, LANES):
+            level = lane_numbers() + start
+            if kept < 1:
+                after = min(top - (top - level) * kept, top)
+                low = min(math.floor(after), top - 1)
+                total = _between(later, row + low, over, after - low)
+                at = min(int(top - (top - start) * kept), top)
+            else:
+                at = min(start + whole, top)
+                low, high = load(later, row + at), load(later, row + at + 1)
+                low += over * (load(later, row + stride + at) - low)
+                high += over * (load(later, row + stride + at + 1) - high)
+                total = where(level >= top - whole, full_s, low + up * (high - low))
+            bid = total = total + time_s
+            if switch_s:
+                bid += where(load(later_choice, near + at) == control, 0.0, switch_s)
+            wins = (bid < load(rows, score + start)) & (level >= need)
+            store(rows, score + start, where(wins, bid, load(rows, score + start)))
+            store(rows, best + start, where(wins, total, load(rows, best + start)))
+            store(rows, chosen + start, where(wins, control, load(rows, chosen + start)))
+
+
 @kernel
 def bellman_step(
     rider: RiderParams,
@@ -127,64 +220,12 @@ def bellman_step(
     `top` is the level of a full tank. A control other than the one that follows it must win by `switch_s`,
     which is left out of `now`.
     """
-    stride, spans = later.shape[1], LANES - 1 - held
-    # Rows for one speed. Short passes over them keep more loads in flight than one long pass would.
+    stride = later.shape[1]
     rows = np.zeros(5 * (stride + LANES), np.float32)
-    best, score, chosen = 0, stride + LANES, 2 * (stride + LANES)
-    places, shares = 3 * score, 4 * score
-    per_level, per_span = spans / top, top / spans
+    best, _, chosen, _, _ = _row_starts(stride)
     for node in range(*nodes):
-        move = moves[node]
-        for span in range(spans):
-            first, stop = math.ceil(span * per_span), math.ceil((span + 1) * per_span) + 1
-            for start in range(first, stop, LANES):
-                along = (lane_numbers() + start) * per_level - span
-                for row, kind in ((best, TIME), (places, PLACE), (shares, SHARE)):
-                    at = kind + held + span
-                    store(rows, row + start, move[at] + along * (move[at + 1] - move[at]))
-        for start in range(0, stride, LANES):
-            place, level = load(rows, places + start), load(rows, shares + start) * top
-            slow, low = clip(math.floor(place), 0, len(now) - 2), clip(math.floor(level), 0, top - 1)
-            total = load(rows, best + start) + _between(later, slow * stride + low, place - slow, level - low)
-            store(rows, best + start, total)
-            if switch_s:
-                # Read where the first of these lanes landed, so that the choices load as neighbours.
-                lands = int(rows[places + start] + 0.5) * stride + int(rows[shares + start] * top)
-                total += where(load(later_choice, lands) == held, 0.0, switch_s)
-            store(rows, score + start, total)
-            store(rows, chosen + start, broadcast(held))
-
-        for control in range(held):
-            need = move[NEED + control] * top
-            if need > top:
-                continue
-            time_s, place, shift = move[TIME + control], move[PLACE + control], move[SHARE + control] * top
-            slow, whole = int(place), math.floor(min(shift, top))
-            over, up = place - slow, shift - whole
-            row, near = slow * stride, (slow + (over > 0.5)) * stride
-            full_s = later[slow, top] + over * (later[slow + 1, top] - later[slow, top])
-            # Skiba's recovery is no shift: it shrinks what is missing by a factor.
-            kept = math.exp(-move[SHARE + control]) if rider.fade_per_j > 0 and shift > 0 else 1.0
-            for start in range(int(need) // LANES * LANES, stride, LANES):
-                level = lane_numbers() + start
-                if kept < 1:
-                    after = min(top - (top - level) * kept, top)
-                    low = min(math.floor(after), top - 1)
-                    total = _between(later, row + low, over, after - low)
-                    at = min(int(top - (top - start) * kept), top)
-                else:
-                    at = min(start + whole, top)
-                    low, high = load(later, row + at), load(later, row + at + 1)
-                    low += over * (load(later, row + stride + at) - low)
-                    high += over * (load(later, row + stride + at + 1) - high)
-                    total = where(level >= top - whole, full_s, low + up * (high - low))
-                bid = total = total + time_s
-                if switch_s:
-                    bid += where(load(later_choice, near + at) == control, 0.0, switch_s)
-                wins = (bid < load(rows, score + start)) & (level >= need)
-                store(rows, score + start, where(wins, bid, load(rows, score + start)))
-                store(rows, best + start, where(wins, total, load(rows, best + start)))
-                store(rows, chosen + start, where(wins, control, load(rows, chosen + start)))
+        _try_max(moves[node], held, switch_s, top, later, later_choice, rows)
+        _try_held(rider, moves[node], held, switch_s, top, later, later_choice, rows)
         for start in range(0, stride, LANES):
             store(now, node * stride + start, load(rows, best + start))
             store(choice, node * stride + start, load(rows, chosen + start))
@@ -238,3 +279,12 @@ def look_up(
         left = table[slow, low] + up * (table[slow, low + 1] - table[slow, low])
         right = table[slow + 1, low] + up * (table[slow + 1, low + 1] - table[slow + 1, low])
         found[i] = left + (place - slow) * (right - left)
+
+
+@kernel
+def look_along(
+    tables: Floats, speeds: Singles, full_j: float, energy: Singles, w_prime_j: Singles, found: Floats
+) -> None:
+    """Interpolate each hold's V at a state of its own."""
+    for i in range(len(found)):
+        look_up(tables[i], speeds, full_j, energy[i : i + 1], w_prime_j[i : i + 1], found[i : i + 1])

@@ -29,13 +29,17 @@ def _cache_folder() -> Path | None:
 
 
 _FOLDER = _cache_folder()
-if _FOLDER:
-    numba.config.CACHE_DIR = str(_FOLDER)  # type: ignore[attr-defined]
 
 
 def kernel(function: Function) -> Function:
     """A loop that frees the GIL. No value in it may be infinite or NaN."""
-    return numba.njit(function, nogil=True, cache=_FOLDER is not None, error_model="numpy")  # type: ignore[return-value]
+    # numba reads its folder as a function is declared. Other users of numba in the process keep theirs.
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(_FOLDER or "")
+    try:
+        return numba.njit(function, nogil=True, cache=_FOLDER is not None, error_model="numpy")  # type: ignore[return-value]
+    finally:
+        config.CACHE_DIR = theirs
 
 
 def inlined(function: Function) -> Function:

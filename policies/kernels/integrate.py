@@ -26,14 +26,13 @@ from policies.kernels.laws import (
     RiderParams,
     clip,
     gear_slot,
+    in_cell,
     power_in_gear_w,
     resistance_n,
     speed_per_max_rpm,
     w_prime_rate_w,
 )
 
-# The target that means `max`.
-ALL_OUT_W = 1e5
 # The time of a rider who stalled by choice.
 NEVER_S = 1e7
 # Easing off to less than this speed counts as stalling. It is never quickest, and takes many short steps.
@@ -41,6 +40,8 @@ CRAWL_M_S = 2.0
 _WALK_ENERGY = WALK_M_S**2 / 2
 # A step changes the speed by at most this share.
 _STEP_SHARE = 0.1
+# No real step is this short. A shorter one might not change a float32, and the loop would never end.
+_LEAST_STEP_M = 1e-4
 
 
 @inlined
@@ -55,7 +56,7 @@ def best_gear(rider: RiderParams, gears: Singles, ratio: Lanes) -> Lanes:
 
 @inlined
 def cross(
-    rider: RiderParams,
+    fresh: RiderParams,
     gears: Singles,
     cells: Singles,
     stretch: tuple[int, int, float, float],
@@ -73,9 +74,11 @@ def cross(
     crawl_m_s, stall_m_s = (CRAWL_M_S, WALK_M_S * 1.01) if choosing else (0.0, 0.0)
     lowest = energy = max(energy, _WALK_ENERGY)
     time_s = work_j = broadcast(0.0)
-    gear = best_gear(rider, gears, speed_per_max_rpm(rider, math.sqrt(2 * energy), w))
+    gear = best_gear(fresh, gears, speed_per_max_rpm(fresh, math.sqrt(2 * energy), w))
 
     for cell in range(first, last + 1):
+        rider = in_cell(fresh, cells, cell)
+        easy_w, firm_w = min(rider.cp_w, 0.6 * rider.ceiling_w), 0.99 * rider.ceiling_w
         slope_n, drag, headwind_m_s = cells[cell, SLOPE], cells[cell, DRAG], cells[cell, HEADWIND]
         cut_m = short_m if cell == last else 0.0
         braking = (cells[cell, LIMIT_IN] - cells[cell, LIMIT_OUT]) / cells[cell, LENGTH]
@@ -93,15 +96,14 @@ def cross(
             push = rider.efficiency * rider.per_kg * power_w * pace
             gain = push - force_n * rider.per_kg
 
-            floor_m_s = where(power_w < rider.cp_w, crawl_m_s, stall_m_s)
-            stalls = (
-                (speed < floor_m_s) & (rider.efficiency * power_w < force_n * floor_m_s) & (power_w < most_w)
-            )
+            floor_m_s = where(power_w < easy_w, crawl_m_s, stall_m_s)
+            stalls = (speed < floor_m_s) & (rider.efficiency * power_w < force_n * floor_m_s)
+            stalls = stalls & (power_w < min(most_w, firm_w))
             walks = (energy <= _WALK_ENERGY) & (gain <= 0)
             change = max(abs(gain), where(energy > limit, braking, 0.0)) * (1 / _STEP_SHARE)
             # The other two terms keep the step stable: in speed, and in W′ at full effort.
             haste = max(change, max(1.5 * push, 3 * rider.alpha_per_s * speed))
-            step_m = where(walks | stalls, left_m, min(left_m, 2 * energy / haste))
+            step_m = where(walks | stalls, left_m, min(left_m, max(2 * energy / haste, _LEAST_STEP_M)))
 
             half_m = 0.5 * step_m
             w_mid = clip(w + half_m * pace * w_prime_rate_w(rider, power_w, w), 0.0, rider.w_prime_j)

@@ -145,7 +145,7 @@ def load(_: Any, array: Any, offset: Any) -> Any:
 
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
         stored = _FLOATS if array.dtype == types.float32 else _BYTES
-        address = builder.bitcast(_address(context, builder, array, *values), stored.as_pointer())
+        address = builder.bitcast(_address(context, builder, array, *values), ir.PointerType(stored))
         loaded = builder.load(address, align=1, typ=stored)
         return loaded if stored == _FLOATS else builder.uitofp(loaded, _FLOATS)
 
@@ -156,8 +156,8 @@ def load(_: Any, array: Any, offset: Any) -> Any:
 def store(_: Any, array: Any, offset: Any, _lanes: Any) -> Any:
     def lower(context: Any, builder: ir.IRBuilder, signature: Any, values: Any) -> ir.Value:
         stored = values[2] if array.dtype == types.float32 else builder.fptoui(values[2], _BYTES)
-        address = _address(context, builder, array, *values[:2])
-        builder.store(stored, builder.bitcast(address, stored.type.as_pointer()), align=1)
+        address = builder.bitcast(_address(context, builder, array, *values[:2]), ir.PointerType(stored.type))
+        builder.store(stored, address, align=1)
         return context.get_dummy_value()
 
     return types.none(array, types.intp, _LANES), lower

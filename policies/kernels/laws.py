@@ -18,9 +18,11 @@ from policies.kernels.lanes import Lanes
 
 WALK_M_S = 0.5
 GEAR_SLOTS = 1024
+# The target that means `max`.
+ALL_OUT_W = 1e5
 
 # The columns of a table of road cells. Limits are on v²/2, at the cell's two ends.
-LENGTH, SLOPE, DRAG, HEADWIND, LIMIT_IN, LIMIT_OUT = range(6)
+LENGTH, SLOPE, DRAG, HEADWIND, LIMIT_IN, LIMIT_OUT, CP_SHARE, COLUMNS = range(8)
 
 
 class RiderParams(NamedTuple):
@@ -39,6 +41,15 @@ class RiderParams(NamedTuple):
     efficiency: float
     # Turns speed over highest cadence into an index of the table of best gears.
     gear_scale: float
+    # The highest target that the plan may give. Whoever gives that much is not stalling by choice.
+    ceiling_w: float
+
+
+@inlined
+def in_cell(rider: RiderParams, cells: Singles, cell: int) -> RiderParams:
+    """The rider with the CP that altitude and heat leave them there."""
+    share = cells[cell, CP_SHARE]
+    return RiderParams(rider.cp_w * share, rider.w_prime_j, rider.a, rider.b_w * share, *rider[4:])
 
 
 # These take numbers or lanes alike.

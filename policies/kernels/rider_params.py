@@ -6,7 +6,7 @@ import numpy as np
 
 from policies.arrays import Singles
 from policies.bike import Bike
-from policies.kernels.laws import GEAR_SLOTS, RiderParams
+from policies.kernels.laws import ALL_OUT_W, GEAR_SLOTS, RiderParams
 from policies.rider import Rider
 
 
@@ -44,5 +44,6 @@ def params_of(rider: Rider) -> RiderParams:
         per_kg=1 / moving_kg,
         efficiency=bike.drivetrain_efficiency,
         gear_scale=_gear_scale(bike),
+        ceiling_w=ALL_OUT_W,
     )
     return RiderParams._make(np.array(params, np.float32))

@@ -1,0 +1,188 @@
+"""Solving a `race` or `triathlon` plan: the search for the price on strain that spends the budget.
+
+A backward pass at one price gives a table. Riding forwards on it is far cheaper than the pass, and holds
+for prices nearby, so the pass is made again only if the price has moved far. The forward ride also joins
+holds into legs, so that the target seldom changes.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from policies.arrays import Floats, Integers
+from policies.backward import solve_held
+from policies.kernels.lanes import LANES
+from policies.kernels.legs import cheapest_choices, choose_legs
+from policies.physics import Physics
+from policies.plan import Plan
+from policies.settings import Settings
+from policies.strain import normalized_power_w
+from policies.styles import RUN_IN_S, Pacing, budget_w, pacing_for
+from policies.sweep import Progress
+from policies.tables import Tables
+
+# A change of target must save this much, or more where they would come too thick.
+_CHANGE_S, _MOST_CHANGES_PER_S = 0.06, 1.4 / 60
+# Legs whose powers are within this share are one.
+_ALIKE = 0.03
+# A table serves for powers within this share of those that it was solved for.
+_TABLE_REACH = 0.04
+# How far par may rise from the first guess. Where W′ runs out before the budget, it would rise for ever.
+_MOST_PAR, _MOST_PAR_ON_OWN_TERMS = 1.3, 4.0
+_LEAST_POWER_W = 20.0
+
+
+class Paced(NamedTuple):
+    tables: Tables
+    pacing: Pacing
+    plan: Plan
+
+
+def solve_paced(physics: Physics, settings: Settings, wanted_w: float | None, progress: Progress) -> Paced:
+    """The plan that comes nearest to the goal time, or else to `wanted_w`, or else to the style's budget."""
+    return _Search(physics, settings, wanted_w).run(progress)
+
+
+class _Search:
+    def __init__(self, physics: Physics, settings: Settings, wanted_w: float | None) -> None:
+        self._physics, self._settings, self._wanted_w = physics, settings, wanted_w
+        self._own_terms = bool(wanted_w or settings.goal_time_s)
+        self._holds = len(physics.hold_cp_w)
+        self._rider = physics.rider
+        self._power_w, self._elasticity = self._first_guess()
+        self._time_s = physics.ride_holds(np.full(self._holds, self._power_w)).time_s
+        mean_cp_w = float(np.average(physics.hold_cp_w, weights=np.diff(self._time_s)))
+        self._cp_share = mean_cp_w / physics.rider.cp_w
+        # Where time goes as power to the −e, a steady P is cheapest when (P / par)⁴ = e / (4 − e).
+        self._par_w = self._power_w * (4 / self._elasticity - 1) ** 0.25 * physics.hold_cp_w / mean_cp_w
+
+    def run(self, progress: Progress) -> Paced:
+        passes, most = (6, _MOST_PAR_ON_OWN_TERMS) if self._own_terms else (2, _MOST_PAR)
+        scale, slope, before = 0.0, 1.0, None
+        for done in range(passes):
+            pacing = self._pacing(scale)
+            tables = solve_held(
+                self._physics.under(pacing.ceiling_w.min()),
+                self._settings.reserve,
+                lambda share, done=done: progress(1 - (1 - share / 2) / 2**done),  # type: ignore[misc]
+                pacing,
+                np.diff(self._time_s),
+            )
+            plan, costs_s = self._ride(tables, pacing, np.arange(self._holds + 1), 1)
+            miss = self._miss(plan)
+            self._follow(plan, miss)
+            if before:
+                slope = min(max((before[1] - miss) / (scale - before[0]), 0.05), 1.5)
+            step = min(max(miss / slope, -0.7), math.log(most) - scale)
+            if abs(step) < _TABLE_REACH or done == passes - 1:
+                break
+            before, scale = (scale, miss), scale + step
+        pacing = self._pacing(scale)
+        edges = self._legs(tables, pacing, plan, costs_s)
+        nudge, plan = self._tune(lambda by: self._ride(tables, pacing.scaled(by), edges, 2)[0], 0.1, 5e-4)
+        pacing, powers_w = pacing.scaled(nudge), plan.target_w
+        if self._own_terms:
+            ride = self._physics.ride_holds
+            plan = self._tune(lambda by: ride(np.minimum(powers_w * by, pacing.ceiling_w)), 0.03, 2e-5)[1]
+        # A watt is too coarse to meet a goal time.
+        powers_w = np.round(plan.target_w, 2 if self._own_terms else 0)
+        plan = self._physics.ride_holds(np.minimum(powers_w, self._settings.max_power_w or np.inf))
+        progress(1.0)
+        return Paced(_unpriced(tables, plan), pacing, plan)
+
+    def _first_guess(self) -> tuple[float, float]:
+        """The steady power that meets the aim, and the share by which time falls for a share more of it."""
+        physics, rider = self._physics, self._rider
+        top_w = rider.cp_w + rider.max_power.alpha_per_s * rider.w_prime_j
+        powers_w = np.geomspace(_LEAST_POWER_W, 1.01 * top_w, LANES, dtype=np.float32)
+        log_w, log_s = np.log(powers_w), np.log(physics.tireless_times_s(powers_w))
+        self._cp_share = float(physics.hold_cp_w.mean() / rider.cp_w)
+        power_w = rider.cp_w
+        if goal_s := self._settings.goal_time_s:
+            power_w = math.exp(np.interp(-math.log(goal_s), -np.minimum.accumulate(log_s), log_w))
+        for _ in range(0 if goal_s else 8):
+            power_w = self._aim_w(math.exp(np.interp(math.log(power_w), log_w, log_s)))
+        power_w = min(power_w, top_w, self._settings.max_power_w or math.inf)
+        elasticity = -np.interp(math.log(power_w), log_w, np.gradient(log_s, log_w))
+        return power_w, min(max(float(elasticity), 0.02), 1.0)
+
+    def _aim_w(self, duration_s: float) -> float:
+        return self._wanted_w or self._cp_share * budget_w(self._rider, self._settings, duration_s)
+
+    def _miss(self, plan: Plan) -> float:
+        """About the share by which the plan's powers should rise."""
+        if self._settings.goal_time_s:
+            return math.log(plan.finish_time_s / self._settings.goal_time_s) / self._elasticity
+        return math.log(self._aim_w(plan.finish_time_s) / _normalized_w(plan))
+
+    def _follow(self, plan: Plan, miss: float) -> None:
+        """Keep the ceiling and the last effort in step with the normalized power that the plan will have."""
+        rise = min(miss, 0.3 if self._own_terms else 0.02)
+        power_w = max(_normalized_w(plan) * math.exp(max(rise, -0.7)), _LEAST_POWER_W)
+        self._power_w = min(power_w, self._settings.max_power_w or math.inf)
+
+    def _pacing(self, scale: float) -> Pacing:
+        return pacing_for(
+            self._rider, self._settings, self._time_s, self._power_w, self._par_w * math.exp(scale)
+        )
+
+    def _ride(self, tables: Tables, pacing: Pacing, edges: Integers, rounds: int) -> tuple[Plan, Floats]:
+        """The plan with the best power for each leg, and what each power would have cost there."""
+        physics = self._physics.under(pacing.ceiling_w.min())
+        costs_s, powers_w = np.empty((len(edges) - 1, LANES)), np.empty(len(edges) - 1)
+        road = physics.body, physics.gears, physics.cells, physics.road.hold_cells
+        values = pacing.of_legs(edges), tables.time_to_go_s, tables.speed_m_s
+        choose_legs(*road, edges, float(physics.start_speed_m_s), *values, rounds, costs_s, powers_w)
+        return physics.ride_holds(np.repeat(powers_w, np.diff(edges))), costs_s
+
+    def _legs(self, tables: Tables, pacing: Pacing, free: Plan, costs_s: Floats) -> Integers:
+        """The holds at which the target changes, given a plan in which it is free to change at each."""
+        last = self._holds - int(np.count_nonzero(pacing.finish_w))
+        fixed = {0, last, self._holds}
+        # One power across the place where the floor starts to fall could cut the corner.
+        run_in = int(self._time_s.searchsorted(self._time_s[-1] - RUN_IN_S)) - 1
+        if run_in > 0 and free.w_prime_j[run_in] < pacing.floor_j[0] + 0.1 * self._rider.w_prime_j:
+            fixed.add(run_in)
+        choices, change_s = np.empty(max(last - 1, 0), np.int64), _CHANGE_S
+        while True:
+            cheapest_choices(costs_s[1:last], change_s, choices)
+            edges = np.union1d(np.flatnonzero(np.diff(choices)) + 2, [1, *fixed])
+            if (
+                len(edges) - 2 <= max(_MOST_CHANGES_PER_S * free.finish_time_s, len(fixed) - 1)
+                or change_s > 60
+            ):
+                break
+            change_s *= 1.3
+        powers_w = self._ride(tables, pacing, edges, 2)[0].target_w[edges[:-1]]
+        differs = np.abs(np.diff(powers_w)) > _ALIKE * self._power_w
+        return np.union1d(edges[1:-1][differs], list(fixed))
+
+    def _tune(self, ride: Callable[[float], Plan], reach: float, close: float) -> tuple[float, Plan]:
+        """The factor, within `reach` of 1, whose ride misses the aim least; and that ride (secant method)."""
+        tried: list[tuple[float, float, Plan]] = []
+        at, slope = 0.0, 1.2
+        for _ in range(5):
+            plan = ride(math.exp(at))
+            miss = self._miss(plan)
+            if tried:
+                slope = min(max((tried[-1][1] - miss) / (at - tried[-1][0]), 0.3), 3.0)
+            tried.append((at, miss, plan))
+            at = min(max(at + miss / slope, -reach), reach)
+            if abs(miss) < close or at == tried[-1][0]:
+                break
+        at, _, plan = min(tried, key=lambda one: abs(one[1]))
+        return math.exp(at), plan
+
+
+def _normalized_w(plan: Plan) -> float:
+    return max(normalized_power_w(plan.time_s, plan.target_w), 1.0)
+
+
+def _unpriced(tables: Tables, plan: Plan) -> Tables:
+    """The tables less the price of the strain that the plan has left at each hold, which leaves a time."""
+    values_s = tables.time_to_go_s
+    values_s -= (tables.along_s(plan) - (plan.finish_time_s - plan.time_s))[:, None, None]
+    return replace(tables, time_to_go_s=np.maximum(values_s, 0, out=values_s))

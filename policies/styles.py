@@ -1,0 +1,96 @@
+"""The rules of thumb that make a plan one that a person can ride. docs/model.md gives their sources."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from policies.arrays import Floats, Integers
+from policies.checks import check_array
+from policies.kernels import legs
+from policies.rider import Rider
+from policies.settings import Settings
+from policies.strain import holdable_power_w
+
+_TRIATHLON_HOURS, _TRIATHLON_FACTORS = (0.5, 1, 2.6, 5, 7, 12), (0.92, 0.87, 0.78, 0.73, 0.70, 0.62)
+# However short their endurance, a triathlete stays this far under a race.
+_TRIATHLON_SHARE = 0.95
+# The share of W′ to keep in hand. In a race it is let go over the run-in, and then the last effort.
+_FLOOR_SHARE, _TRIATHLON_FLOOR_SHARE = 0.28, 0.5
+RUN_IN_S, _LAST_S = 240.0, 50.0
+# Targets, as shares of normalized power: the lowest but coasting, the highest, and that at the two ends.
+_LOWEST, _CEILING, _END_CEILING = 0.4, 1.3, 1.6
+# The last effort of a half-hour race is this much over normalized power. Its cost in time goes as the
+# square, so a longer race affords more.
+_LAST_LIFT, _MOST_LIFT, _RUN_IN_SHARE = 0.12, 0.45, 0.3
+
+
+def budget_w(rider: Rider, settings: Settings, duration_s: float) -> float:
+    """The normalized power that the style allows a rider for a duration."""
+    race_w = holdable_power_w(rider, duration_s)
+    race_w *= 1 - settings.reserve * (1 - rider.cp_w / holdable_power_w(rider, min(duration_s, 2700)))
+    # In a sprint it is peak power that runs out, and not W′.
+    race_w = min(race_w, rider.cp_w + rider.max_power.alpha_per_s * rider.w_prime_j)
+    if settings.plan_style != "triathlon":
+        return race_w
+    factor = np.interp(np.log(duration_s / 3600), np.log(_TRIATHLON_HOURS), _TRIATHLON_FACTORS)
+    return min(float(factor) * rider.threshold_w, _TRIATHLON_SHARE * race_w)
+
+
+@dataclass(frozen=True, eq=False)
+class Pacing:
+    """The terms on which each hold of a `race` or `triathlon` plan is ridden.
+
+    A second at power P costs 1 + (P / `par_w`)⁴. `floor_j` is the W′ to have in hand at the hold's end.
+    A target is 0, or from `lowest_w` to `ceiling_w`. `finish_w` is the last effort, and 0 before it.
+    """
+
+    par_w: Floats
+    floor_j: Floats
+    lowest_w: Floats
+    ceiling_w: Floats
+    finish_w: Floats
+
+    def check(self, holds: int) -> None:
+        """For terms from a file, which the kernels take on trust. Raises InputError."""
+        for name, low in (("par_w", 1), ("floor_j", 0), ("lowest_w", 1), ("ceiling_w", 1), ("finish_w", 0)):
+            check_array(self, name, holds, low, 1e5)
+
+    def scaled(self, factor: float) -> "Pacing":
+        """With strain priced so that a rider would give about this many times the power."""
+        return replace(self, par_w=self.par_w * factor)
+
+    def of_legs(self, edges: Integers) -> Floats:
+        """The terms, as the kernels take them, of the legs between these holds."""
+        first, stop = edges[0], edges[-1]
+        terms, starts = np.empty((len(edges) - 1, legs.TERMS)), edges[:-1] - first
+        terms[:, legs.PAR_W] = np.add.reduceat(self.par_w[first:stop], starts) / np.diff(edges)
+        terms[:, legs.FLOOR_J] = self.floor_j[edges[1:] - 1]
+        terms[:, legs.LOWEST_W] = self.lowest_w[edges[:-1]]
+        terms[:, legs.CEILING_W] = np.minimum.reduceat(self.ceiling_w[first:stop], starts)
+        terms[:, legs.FINISH_W] = self.finish_w[edges[:-1]]
+        return terms
+
+
+def pacing_for(rider: Rider, settings: Settings, time_s: Floats, power_w: float, par_w: Floats) -> Pacing:
+    """The style's terms for a ride at a normalized power, which passes the ends of the holds at `time_s`."""
+    to_go_s, holds = time_s[-1] - time_s, len(time_s) - 1
+    ceiling_w, finish_w = np.full(holds, _CEILING * power_w), np.zeros(holds)
+    floor = np.full(holds, _TRIATHLON_FLOOR_SHARE)
+    ceiling_w[0] = _END_CEILING * power_w
+    if settings.plan_style == "race":
+        last_s = min(_LAST_S, time_s[-1] / 5)
+        last = min(int((to_go_s <= last_s).argmax()), holds - 1)
+        lift = min(_LAST_LIFT * (time_s[-1] / 1800) ** 0.5, _MOST_LIFT) * min(_LAST_S / to_go_s[last], 1)
+        finish_w[last:] = (1 + lift) * power_w
+        if to_go_s[last] <= _LAST_S:
+            ceiling_w[last:] = _END_CEILING * power_w
+        par_w = par_w * np.where(to_go_s[:-1] <= RUN_IN_S, 1 + _RUN_IN_SHARE * lift, 1)
+        # The last effort needs its own joules, and those that keep the rider's maximum above it.
+        needed_j = (finish_w[-1] - rider.cp_w) * (to_go_s[last] + 1 / rider.max_power.alpha_per_s)
+        kept = min(max(needed_j / rider.w_prime_j, 0), _FLOOR_SHARE)
+        floor = np.interp(to_go_s[1:], [0, min(to_go_s[last], _LAST_S), RUN_IN_S], [0, kept, _FLOOR_SHARE])
+    ceiling_w = np.minimum(ceiling_w, settings.max_power_w or np.inf)
+    floor_j = (settings.reserve + (1 - settings.reserve) * floor) * rider.w_prime_j
+    return Pacing(
+        par_w, floor_j, np.full(holds, _LOWEST * power_w), ceiling_w, np.minimum(finish_w, ceiling_w)
+    )
