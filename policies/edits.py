@@ -72,6 +72,7 @@ class Edits:
         require_range("The number of laps", self.laps, 1, MAX_LAPS)
         if self.laps % 1:
             raise InputError(f"The number of laps is {self.laps:g}, but must be whole.")
+        object.__setattr__(self, "laps", int(self.laps))
 
     def with_levelled(self, stretch: Stretch) -> "Edits":
         """It becomes one with any levelled stretch that it overlaps."""
@@ -128,7 +129,7 @@ def apply_edits(course: Course, edits: Edits, smooth_m: float | None = None) -> 
         course = _reversed(course)
     course = _levelled(course, edits.levelled)
     course = clean_profile(part_of(course, edits.start_m, edits.finish_m or course.length_m), smooth_m)
-    return _in_laps(_limited(course, edits.limits, edits.start_m), int(edits.laps))
+    return _in_laps(_limited(course, edits.limits, edits.start_m), edits.laps)
 
 
 def part_of(course: Course, from_m: float, to_m: float) -> Course:

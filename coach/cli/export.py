@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from coach.cli.output import json_option, print_json, warn
+from coach.exports.devices import with_ending
 from coach.exports.plans import DEFAULT_STEPS, PLAN_FORMATS, export_plan
 from policies.errors import InputError
 
@@ -37,8 +38,8 @@ def command(source: Path, out: Path, kind: str | None, steps: int | None, as_jso
         from policies.policy_file import load_policy
 
         notes = export_plan(load_policy(source), out, kind, steps)
-        if kind and out.suffix.lower() != (ending := PLAN_FORMATS[kind].ending):
-            warn([f"Other programs know this format by the ending {ending}, so rename {out.name}."])
+        if kind and (named := with_ending(out, PLAN_FORMATS[kind].suffix)) != out:
+            warn([f"Other programs know a format by its ending, so rename the file to {named.name}."])
     else:
         from coach.exports.rides import export_ride
         from coach.formats.rides import load_ride

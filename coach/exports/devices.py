@@ -41,10 +41,15 @@ def suffix_of(kind: str) -> str:
     return _POLICY_SUFFIX if kind == POLICY else PLAN_FORMATS[kind].suffix
 
 
-def rightly_named(path: Path, kind: str) -> Path:
-    """`path`, with the ending that the format is known by. A name that is changed replaces no file."""
-    ending = _POLICY_SUFFIX if kind == POLICY else PLAN_FORMATS[kind].ending
+def with_ending(path: Path, suffix: str) -> Path:
+    """`path`, ending as `suffix` does, and not as another format does. A changed name replaces no file."""
+    ending = _ending(suffix)
     if path.suffix.lower() == ending:
         return path
-    others = {_POLICY_SUFFIX, *(known.ending for known in PLAN_FORMATS.values())}
+    others = {_ending(suffix_of(device.kind)) for device in DEVICES}
     return unused_path(path.with_name((path.stem if path.suffix.lower() in others else path.name) + ending))
+
+
+def _ending(suffix: str) -> str:
+    """What other programs go by: .fit, of .course.fit."""
+    return suffix[suffix.rindex(".") :]

@@ -24,11 +24,6 @@ class PlanFormat:
     most_steps: int | None = None
     needs_coordinates: bool = False
 
-    @property
-    def ending(self) -> str:
-        """The part of `suffix` that other programs go by: .fit, of .course.fit."""
-        return self.suffix[self.suffix.rindex(".") :]
-
 
 PLAN_FORMATS = {
     "pdf": PlanFormat(".pdf", "One page to print, A4", "coach.ui.pdf.plan:write_a4"),

@@ -3,7 +3,7 @@
 import hashlib
 import threading
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from coach import library
@@ -17,8 +17,10 @@ from coach.formats.edited_course import (
     save_edited_course,
     source_of,
 )
+from policies.arrays import Floats
 from policies.course import Course
-from policies.edits import Edits
+from policies.doubts import Doubt, doubtful
+from policies.edits import Edits, apply_edits
 from policies.profile import clean_profile
 
 
@@ -86,6 +88,12 @@ class Editing:
     def redo(self) -> None:
         self._step(self._undone, self._done)
 
+    def retract(self) -> bool:
+        """Forget a change that could not be applied. False if there is none."""
+        could = self.can_undo
+        self._step(self._done, [])
+        return could
+
     def _step(self, taken: list[Edits], left: list[Edits]) -> None:
         if taken:
             left.append(self.edits)
@@ -98,6 +106,26 @@ class Editing:
             save_edited_course(self.edited, path)
             self.path = path
             return path
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """What the editor shows: the course uncut and once, in the direction ridden, and the file's heights."""
+
+    edits: Edits
+    whole: Course
+    file_distance_m: Floats
+    file_elevation_m: Floats
+    doubts: list[Doubt]
+
+
+def survey(edited: EditedCourse, smooth_m: float | None) -> Survey:
+    course, edits = edited.course, edited.edits
+    whole = apply_edits(course, Edits(edits.reverse, edits.levelled), smooth_m)
+    at_m, height_m = course.distance_m, course.elevation_m
+    if edits.reverse:
+        at_m, height_m = course.length_m - at_m[::-1], height_m[::-1]
+    return Survey(edits, whole, at_m, height_m, doubtful(whole))
 
 
 def _uncleaned(course: Course, smooth_m: float | None) -> Course:

@@ -7,10 +7,10 @@ import numpy as np
 
 from coach.planning.efforts import word_runs
 from policies.arrays import Floats
-from policies.course import EARTH_RADIUS_M
+from policies.course import EARTH_RADIUS_M, Course
 from policies.road import Road
 
-_MAX_POINTS = 2000
+_POINTS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +34,18 @@ class Route:
 
 
 def route_of(road: Road) -> Route | None:
-    if road.latitude_deg is None or road.longitude_deg is None:
+    return _route(road, road.edges_m, (0, road.length_m))
+
+
+def route_along(course: Course, span_m: tuple[float, float]) -> Route | None:
+    return _route(course, course.distance_m, span_m)
+
+
+def _route(located: Road | Course, distance_m: Floats, span_m: tuple[float, float]) -> Route | None:
+    if located.latitude_deg is None or located.longitude_deg is None:
         return None
-    kept = np.unique(np.linspace(0, len(road.edges_m) - 1, _MAX_POINTS).astype(int))
-    latitude, longitude = np.radians(road.latitude_deg[kept]), np.unwrap(np.radians(road.longitude_deg[kept]))
+    at_m = np.linspace(*span_m, _POINTS)
+    latitude = np.interp(at_m, distance_m, np.radians(located.latitude_deg))
+    longitude = np.interp(at_m, distance_m, np.unwrap(np.radians(located.longitude_deg)))
     east_m, north_m = EARTH_RADIUS_M * longitude * np.cos(latitude.mean()), EARTH_RADIUS_M * latitude
-    return Route(road.edges_m[kept], *(axis - (axis.min() + axis.max()) / 2 for axis in (east_m, north_m)))
+    return Route(at_m, *(axis - (axis.min() + axis.max()) / 2 for axis in (east_m, north_m)))

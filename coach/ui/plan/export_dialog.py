@@ -5,15 +5,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QListWidget, QSpinBox, QWidget
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QDialog, QListWidget, QWidget
 
 from coach.exports.devices import DEVICES, Device, suffix_of
 from coach.exports.plans import DEFAULT_STEPS, PLAN_FORMATS
 from coach.ui import theme
+from coach.ui.fields import Field
 from coach.ui.planner import Planner
 from coach.ui.plots import Plot, plan_words
 from coach.ui.tasks import Task
 from coach.ui.widgets import STRETCH, button, column, label, panel, row
+from coach.units import read_number
 from policies.plan import Plan
 
 if TYPE_CHECKING:
@@ -46,12 +49,17 @@ class ExportDialog(QDialog):
         ]
         names = [device.name for device in self._offered]
         self.devices = QListWidget()
+        # Or its rows would be placed before the theme has given them their height.
+        self.devices.ensurePolished()
         self.devices.addItems(names)
         self.devices.setAccessibleName("The device that the plan is for")
         self.devices.setFixedWidth(240)
         self.format, self.way_on = label(role="heading"), label(role="muted", wrap=True)
-        self.steps = QSpinBox(minimum=1, value=DEFAULT_STEPS)
-        self.steps.setAccessibleName("The most steps")
+        self.steps = Field(
+            "The most steps", lambda text: round(read_number(text, (1, self._most_steps or 1)))
+        )
+        self.steps.setFixedWidth(96)
+        self._steps = DEFAULT_STEPS
         self.cost = label(role="muted", wrap=True)
         stepping = row(label("At most"), self.steps, label("steps"), 8, self.cost)
         stepping.setStretchFactor(self.cost, 1)
@@ -74,8 +82,16 @@ class ExportDialog(QDialog):
         self.finished.connect(self._merging.cancel)
         last = self._preferences.get(_REMEMBERED, "")
         self.devices.setCurrentRow(names.index(last) if last in names else 0)
-        self.steps.valueChanged.connect(self._merge)
+        self.steps.entered.connect(self._merge)
         self.accepted.connect(self._choose)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Enter after a number of steps shows their cost, and does not save yet.
+        if (
+            event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+            or self.focusWidget() is not self.steps.edit
+        ):
+            super().keyPressEvent(event)
 
     @property
     def _device(self) -> Device:
@@ -102,11 +118,11 @@ class ExportDialog(QDialog):
         self._stepping.setVisible(bool(self._most_steps))
         self._line.setVisible(bool(self._most_steps))
         if self._most_steps:
-            self.steps.setMaximum(self._most_steps)
-            self._merge()
+            self._merge(min(self._steps, self._most_steps))
+            self.steps.show_text(str(self._steps), overwrite=True)
 
-    def _merge(self) -> None:
-        policy, most_steps = self._policy, self.steps.value()
+    def _merge(self, most_steps: int) -> None:
+        policy, self._steps = self._policy, most_steps
 
         def merge() -> tuple[Plan, str]:
             from coach.exports.steps import cost_note, merged
@@ -122,4 +138,4 @@ class ExportDialog(QDialog):
 
     def _choose(self) -> None:
         self._preferences.set(_REMEMBERED, self._device.name)
-        self._chosen(self._device, self.steps.value() if self._most_steps else None)
+        self._chosen(self._device, self._steps if self._most_steps else None)

@@ -1,6 +1,5 @@
-"""Saving a plan: in the library, or as a file for the start line."""
+"""Saving a plan as a file for the start line."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,7 +8,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from coach import library
-from coach.exports.devices import POLICY, Device, rightly_named, suffix_of
+from coach.exports.devices import POLICY, Device, suffix_of, with_ending
 from coach.exports.plans import export_plan
 from coach.files.names import safe_stem
 from coach.ui.dialogs import choose_save_path
@@ -40,32 +39,20 @@ class Exporter(QObject):
         super().__init__(parent)
         self._parent, self._planner = parent, planner
 
-    def save(self) -> None:
-        def shelve(policy: "Policy") -> None:
-            self._run(lambda: f"Saved in the library as “{library.add_policy(policy).stem}”.")
-
-        self._planner.when_solved(shelve)
-
     def export(self) -> None:
         def ask_path(policy: "Policy", device: Device, steps: int | None) -> None:
             def write(typed: Path) -> str:
-                path = rightly_named(typed, device.kind)
+                path = with_ending(typed, suffix_of(device.kind))
                 return " ".join(
                     [f"Saved {path.name}.", device.way_on, *export(policy, path, device.kind, steps)]
                 )
 
+            def chosen(path: Path) -> None:
+                save_in_background(self, lambda: write(path), self._planner.tell, self._planner.failed)
+
             name = file_name(policy, device.kind)
-            choose_save_path(
-                self._parent,
-                "Export the plan",
-                name,
-                lambda path: self._run(partial(write, path)),
-                f"*{Path(name).suffix}",
-            )
+            choose_save_path(self._parent, "Export the plan", name, chosen, f"*{Path(name).suffix}")
 
         self._planner.when_solved(
             lambda policy: ExportDialog(self._parent, self._planner, policy, partial(ask_path, policy)).open()
         )
-
-    def _run(self, work: Callable[[], str]) -> None:
-        save_in_background(self, work, self._planner.tell, self._planner.failed)

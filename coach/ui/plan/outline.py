@@ -1,7 +1,9 @@
 """The route from above, with north up, coloured by mode."""
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -28,59 +30,79 @@ class Outline(QWidget):
         super().__init__()
         self.setAccessibleName("The route from above")
         self.setMinimumHeight(110)
-        self._route: Route | None = None
-        self._paths: dict[str, QPainterPath] = {}
+        self.route: Route | None = None
+        # Where the start and the finish are along the route.
+        self.ends_m = (0.0, 0.0)
+        self._strokes: list[tuple[QPen, QPainterPath]] = []
         self._wind_from_deg: float | None = None
         self._at_m: float | None = None
 
     def show_policy(self, policy: "Policy") -> None:
-        self._route, settings = route_of(policy.road), policy.settings
-        self.setVisible(self._route is not None)
-        if self._route is None:
+        self.route, self.ends_m, settings = route_of(policy.road), (0, policy.length_m), policy.settings
+        self.setVisible(self.route is not None)
+        if self.route is None:
             return
-        self._paths = {word: QPainterPath() for word in _LAYERS}
-        words = plan_words(policy.plan, policy.planned_rider.cp_w)
-        for word, east_m, north_m in self._route.by_word(policy.plan.distance_m, words):
-            self._paths[word].addPath(pg.arrayToQPath(east_m, north_m))
         self._wind_from_deg = None
         if settings.wind_m_s and settings.wind_from_deg is not None and settings.physics == "road":
             self._wind_from_deg = settings.wind_from_deg + 180 * (settings.wind_m_s < 0)
+        pieces = self.route.by_word(
+            policy.plan.distance_m, plan_words(policy.plan, policy.planned_rider.cp_w)
+        )
+        pieces.sort(key=lambda piece: _LAYERS.index(piece[0]))
+        self.draw([(theme.MODE_COLOURS[word], 2.5, *points) for word, *points in pieces])
+
+    def draw(self, pieces: Iterable[tuple[Any, ...]]) -> None:
+        """Each piece is a colour, a width in pixels, and its metres east and north. Later ones lie on top."""
+        self._strokes = []
+        for (colour, width), alike in groupby(pieces, lambda piece: piece[:2]):
+            self._strokes.append((QPen(QColor(colour), width, c=Qt.PenCapStyle.RoundCap), QPainterPath()))
+            for piece in alike:
+                self._strokes[-1][1].addPath(pg.arrayToQPath(*piece[2:]))
         self.update()
 
     def place(self, distance_m: float | None) -> None:
         self._at_m = distance_m
         self.update()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if (route := self._route) is None:
-            return
+    def to_screen(self) -> QTransform:
+        """From the route's metres to pixels."""
         half_width, half_height = self.width() / 2, self.height() / 2
+        east_m, north_m = (self.route.east_m.max(), self.route.north_m.max()) if self.route else (1, 1)
         scale = min(
-            (half_width - 2 * _MARGIN_PX) / max(route.east_m.max(), 1),
-            (half_height - _MARGIN_PX) / max(route.north_m.max(), 1),
+            (half_width - 2 * _MARGIN_PX) / max(east_m, 1), (half_height - _MARGIN_PX) / max(north_m, 1)
         )
-        to_screen = QTransform(scale, 0, 0, -scale, half_width, half_height)
+        return QTransform(scale, 0, 0, -scale, half_width, half_height)
 
-        def point(distance_m: float) -> QPointF:
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if (route := self.route) is None:
+            return
+        to_screen = self.to_screen()
+
+        def point(distance_m: float | None) -> QPointF | None:
+            if distance_m is None or not route.distance_m[0] - 1 <= distance_m <= route.distance_m[-1] + 1:
+                return None
             east_m, north_m = route.between(distance_m, distance_m)
             return to_screen.map(QPointF(east_m[0], north_m[0]))
 
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(theme.font(11))
-            for word, path in self._paths.items():
-                line = QPen(QColor(theme.MODE_COLOURS[word]), 2.5, c=Qt.PenCapStyle.RoundCap)
+            for line, path in self._strokes:
                 painter.strokePath(to_screen.map(path), line)
-            start, finish = point(0), point(route.distance_m[-1])
-            road_px = half_width + scale * route.east_m, half_height - scale * route.north_m
-            apart_px = (finish - start).manhattanLength()
-            _name(painter, start, "Start, finish" if apart_px < 12 else "Start", *road_px)
-            if apart_px > 40:
+            start, finish, scale = point(self.ends_m[0]), point(self.ends_m[1]), to_screen.m11()
+            road_px = to_screen.dx() + scale * route.east_m, to_screen.dy() - scale * route.north_m
+            apart_px = math.inf if start is None or finish is None else (finish - start).manhattanLength()
+            if start is not None:
+                _name(painter, start, "Start, finish" if apart_px < 12 else "Start", *road_px)
+            if finish is not None and apart_px > 40:
                 _name(painter, finish, "Finish", *road_px)
-            _dot(painter, finish, theme.SURFACE)
-            _dot(painter, start, theme.TEXT)
-            if self._at_m is not None:
-                _dot(painter, point(self._at_m), theme.PRIMARY)
+            for at, colour in (
+                (finish, theme.SURFACE),
+                (start, theme.TEXT),
+                (point(self._at_m), theme.PRIMARY),
+            ):
+                if at is not None:
+                    _dot(painter, at, colour)
             _arrow(painter, QPointF(self.width() - 16, 14), 0, "N")
             if self._wind_from_deg is not None:
                 _arrow(painter, QPointF(16, 14), self._wind_from_deg + 180, "Wind")

@@ -1,12 +1,12 @@
 from coach.ui.plan.export_dialog import ExportDialog
 from tests.coach.exports.decoded import by_garmin
-from tests.coach.ui.plan.using import choose_device, choose_path, dialog
+from tests.coach.ui.plan.using import choose_device, choose_path, dialog, enter
 
 
 def test_an_export_shows_the_cost_of_its_steps_before_it_is_saved(shell, page, click, until, tmp_path):
     click(page.toolbar.export)
     sheet = dialog(shell, ExportDialog)
-    sheet.steps.setValue(2)
+    enter(sheet.steps, "2")
     until(lambda: "2 steps, at a cost of" in sheet.cost.text())
     cost = sheet.cost.text()
     click(sheet.save)

@@ -149,7 +149,8 @@ def test_a_warning_leads_to_the_raw_and_the_cleaned_heights(shell, page, click, 
     click(page.warning.action)
     view = page.board.view("Course")
     assert view.isVisible() and "80 m" in view.warnings.text()
-    assert (view.raw.yData.max(), view.cleaned.yData.max()) == pytest.approx((180, 130))
+    until(lambda: view.editing)
+    assert (view.charts.in_file.yData.max(), view.charts.ridden.yData.max()) == pytest.approx((180, 130))
 
 
 def test_a_plan_follows_its_riders_file(shell, page, until):
