@@ -156,9 +156,12 @@ class _Search:
             ):
                 break
             change_s *= 1.3
-        powers_w = self._ride(tables, pacing, edges, 2)[0].target_w[edges[:-1]]
-        differs = np.abs(np.diff(powers_w)) > _ALIKE * self._power_w
-        return np.union1d(edges[1:-1][differs], list(fixed))
+        while True:
+            powers_w = self._ride(tables, pacing, edges, 2)[0].target_w[edges[:-1]]
+            alike = (np.abs(np.diff(powers_w)) < _ALIKE * self._power_w) & ~np.isin(edges[1:-1], list(fixed))
+            if not alike.any():
+                return edges
+            edges = np.delete(edges, np.flatnonzero(alike) + 1)
 
     def _tune(self, ride: Callable[[float], Plan], reach: float, close: float) -> tuple[float, Plan]:
         """The factor, within `reach` of 1, whose ride misses the aim least; and that ride (secant method)."""

@@ -58,6 +58,8 @@ class Settings:
     forecast: Forecast | None = None
     # The share of a forecast's wind, which is at 10 m, that reaches the rider.
     shelter: float = 0.5
+    # For a course with no coordinates: the wind is ahead for the first half of each lap, and then behind.
+    out_and_back: bool = False
 
     @property
     def plan_style(self) -> Style:

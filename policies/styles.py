@@ -15,13 +15,13 @@ _TRIATHLON_HOURS, _TRIATHLON_FACTORS = (0.5, 1, 2.6, 5, 7, 12), (0.92, 0.87, 0.7
 # However short their endurance, a triathlete stays this far under a race.
 _TRIATHLON_SHARE = 0.95
 # The share of W′ to keep in hand. In a race it is let go over the run-in, and then the last effort.
-_FLOOR_SHARE, _TRIATHLON_FLOOR_SHARE = 0.28, 0.5
+_FLOOR_SHARE, _TRIATHLON_FLOOR_SHARE = 0.275, 0.5
 RUN_IN_S, _LAST_S = 240.0, 50.0
 # Targets, as shares of normalized power: the lowest but coasting, the highest, and that at the two ends.
 _LOWEST, _CEILING, _END_CEILING = 0.4, 1.3, 1.6
-# The last effort of a half-hour race is this much over normalized power. Its cost in time goes as the
-# square, so a longer race affords more.
-_LAST_LIFT, _MOST_LIFT, _RUN_IN_SHARE = 0.12, 0.45, 0.3
+# How far over normalized power the last effort is, by the race's minutes: a long race has more W′ left for
+# it, and loses a smaller share of its time to the strain. The run-in is lifted by a share of that.
+_LIFT_MINUTES, _LIFTS, _RUN_IN_SHARE = (5, 20, 45, 60, 120), (0.06, 0.12, 0.12, 0.24, 0.5), 0.35
 
 
 def budget_w(rider: Rider, settings: Settings, duration_s: float) -> float:
@@ -80,7 +80,7 @@ def pacing_for(rider: Rider, settings: Settings, time_s: Floats, power_w: float,
     if settings.plan_style == "race":
         last_s = min(_LAST_S, time_s[-1] / 5)
         last = min(int((to_go_s <= last_s).argmax()), holds - 1)
-        lift = min(_LAST_LIFT * (time_s[-1] / 1800) ** 0.5, _MOST_LIFT) * min(_LAST_S / to_go_s[last], 1)
+        lift = np.interp(time_s[-1] / 60, _LIFT_MINUTES, _LIFTS) * min(_LAST_S / to_go_s[last], 1)
         finish_w[last:] = (1 + lift) * power_w
         if to_go_s[last] <= _LAST_S:
             ceiling_w[last:] = _END_CEILING * power_w

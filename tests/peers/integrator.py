@@ -49,7 +49,11 @@ def ride(rider, road, starts_m, targets_w, speed=1.0):
         wind = float(road.headwind_m_s[cell])
         target = targets_w[bisect.bisect_right(starts_m, (start + end) / 2) - 1]
 
-        def rates(v, w, slope=slope, drag=drag, wind=wind, target=target):
+        if road.crosswind_m_s is not None:
+            slope += drag * float(road.crosswind_m_s[cell]) ** 2 / 2
+        here = rider if road.cp_share is None else rider.with_cp(rider.cp_w * float(road.cp_share[cell]))
+
+        def rates(v, w, slope=slope, drag=drag, wind=wind, target=target, rider=here):
             power = min(target, max_power_w(rider, v, w))
             gain = (bike.drivetrain_efficiency * power / v - slope - drag * (v + wind) * abs(v + wind)) / mass
             return (0, 0) if v <= WALK_M_S and gain <= 0 else (gain, w_prime_rate(rider, power, w))
