@@ -84,6 +84,8 @@ def _wind_m_s(
         if settings.wind_m_s and settings.plan_style != "limit":
             crosswind_m_s = np.abs(headwind_m_s * np.sin(angle_rad))
         headwind_m_s *= np.cos(angle_rad)
+    elif line is None and settings.out_and_back:
+        headwind_m_s[at_m > course.length_m / 2] *= -1
     if course.headwind_m_s is not None:
         headwind_m_s += course.headwind_m_s[course.distance_m.searchsorted(at_m, "right") - 1]
     return headwind_m_s, crosswind_m_s
