@@ -32,7 +32,7 @@ from coach.ui.widgets import (
 
 LOADS: dict[TrainerMode, tuple[str, str]] = {
     "slope": ("Slope", "It feels like the road. You meet the target with your gears."),
-    "erg": ("ERG", "The trainer holds the target for you, except for Max and Coast."),
+    "erg": ("ERG", "The trainer holds the target for you, except for All out and Coast."),
 }
 
 
@@ -57,7 +57,7 @@ class SourcePicker(QWidget):
             self.kind.addItem(SOURCES[name].title, name)
             if (detail := SOURCES[name].detail) and (detail.search or not detail.file_filters):
                 self.finders[name] = self._finder(name, detail.title, detail.when_empty, detail.search)
-        self.kind.currentIndexChanged.connect(lambda: self._keep("source", self.kind.currentData()))
+        self.kind.currentIndexChanged.connect(self._choose_kind)
         self.file_name = ElidedLabel()
         self.browse = button("Choose…", self._browse)
         self.set_up = button("Set up…", self._set_up_screen, tip="Mark the numbers on the other app's screen")
@@ -71,6 +71,9 @@ class SourcePicker(QWidget):
         self.load = Segmented("The trainer's load", [title for title, _ in LOADS.values()])
         self.load.changed.connect(lambda index: self._keep("erg", list(LOADS)[index] == "erg"))
         self.calibrate = button("Calibrate…", self._calibrate, tip="Guide me through the roll-down")
+        self.check = button(
+            "Check this device…", self._check, tip="See that it works, and get a report to send"
+        )
         self.note = label(role="caption", wrap=True)
         self.wears_strap = self._tick("wears_strap", "Bluetooth heart-rate strap")
         self.strap_name = self._finder("strap", "Heart-rate strap", "The nearest strap", find_straps)
@@ -78,11 +81,13 @@ class SourcePicker(QWidget):
         self._show()
 
     def _lay_out(self) -> None:
-        file_row = row(self.file_name, self.browse, self.set_up)
-        file_row.setStretch(0, 1)
+        file_row = row(self.file_name, STRETCH, self.browse, self.set_up)
         self._file_row, self._load_row = panel(file_row), panel(row(self.load, STRETCH, self.calibrate))
+        self._check_row = panel(row(self.check, STRETCH))
         details = (*self.finders.values(), self._file_row, self.sensor, self.control, self._load_row)
-        self.setLayout(column(self.kind, *details, self.note, self.wears_strap, self.strap_name, gap=10))
+        self.setLayout(
+            column(self.kind, *details, self.note, self.wears_strap, self.strap_name, self._check_row, gap=10)
+        )
 
     @property
     def source_kind(self) -> SourceKind:
@@ -117,6 +122,12 @@ class SourcePicker(QWidget):
         box.clicked.connect(lambda ticked: self._keep(key, ticked))
         return box
 
+    def _choose_kind(self) -> None:
+        self._keep("source", self.kind.currentData())
+        if self.source_kind.physics == "game":
+            # Unlike a search for devices, a look at a game disturbs nothing.
+            self.finders[self.source_kind.name].search.click()
+
     def _keep(self, key: str, value: str | bool) -> None:
         self._preferences.set(key, value)
         self._show()
@@ -130,6 +141,7 @@ class SourcePicker(QWidget):
         for name, finder in self.finders.items():
             finder.setVisible(name == kind.name)
         self._file_row.setVisible(bool(kind.detail and kind.detail.file_filters))
+        self.file_name.setVisible(kind.name not in self.finders)
         self.set_up.setVisible(kind.name == "screen")
         self.file_name.setText(Path(choice.detail(kind.name)).name or "No file chosen")
         set_tip(self.file_name, choice.detail(kind.name))
@@ -147,6 +159,8 @@ class SourcePicker(QWidget):
         self.wears_strap.setVisible(not kind.played)
         self.wears_strap.setChecked(choice.ticked("wears_strap"))
         self.strap_name.setVisible(self.strap() is not None)
+        self._check_row.setVisible(not kind.played)
+        self.check.setEnabled(not choice.missing)
         self.changed.emit()
 
     def _browse(self) -> None:
@@ -166,6 +180,18 @@ class SourcePicker(QWidget):
         dialog.open()
 
     def _calibrate(self) -> None:
-        name = self._choice.kind.name
-        self.finders[name].cancel()
-        RollDownDialog(self, self._choice.detail(name) or None, self._preferences.units).open()
+        self._stop_searching()
+        RollDownDialog(
+            self, self._choice.detail(self.source_kind.name) or None, self._preferences.units
+        ).open()
+
+    def _check(self) -> None:
+        from coach.ui.check.dialog import CheckDialog
+
+        self._stop_searching()
+        setup = self.setup()
+        CheckDialog(self, setup.source, setup.sensors, setup.control).open()
+
+    def _stop_searching(self) -> None:
+        for finder in (*self.finders.values(), self.sensor):
+            finder.cancel()

@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsRectItem
 
 from coach.ui import theme
-from coach.ui.plots import Plot, pen, plan_words
+from coach.ui.plots import Plot, pen
 from coach.units import Units
 
 if TYPE_CHECKING:
@@ -40,8 +40,7 @@ class CourseStrip(Plot):
         low_m = float(road.elevation_m.min())
         relief_m = max(float(road.elevation_m.max()) - low_m, LEAST_RELIEF_M)
         floor_m = low_m - 0.3 * relief_m
-        words = plan_words(plan, policy.planned_rider.cp_w)
-        self._area.set_profile(road.edges_m, road.elevation_m, plan.distance_m, words, floor_m)
+        self._area.set_profile(road.edges_m, road.elevation_m, plan.distance_m, policy.words, floor_m)
         self._behind.setRect(QRectF())
         for marker in (self._rider, self._ghost):
             marker.clear()

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from policies.policy import Policy
 
 FIGURES = ("Mean power", "Mean speed", "On target", "W′ left", "Work", "Heart rate", "Cadence")
-KEY = {"Your power": theme.TEXT, "Target": theme.WARNING}
+KEY = {"Your power": theme.ACCENT, "Target": theme.TEXT}
 # The chart shows the means over this many equal parts of the course.
 PARTS = 200
 

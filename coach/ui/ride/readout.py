@@ -16,7 +16,7 @@ GAUGE_BANDS = 4
 # From here on, the finish is what comes next.
 RUN_IN_M = 1000.0
 PROMPTS = {Phase.READY: "Start when you are ready", Phase.PAUSED: "Resume when you are ready"}
-MARK_THE_LINE = "Press Space on the game's start line"
+MARK_THE_LINE = "Mark the start line as you cross it"
 
 
 class Readout(Canvas):

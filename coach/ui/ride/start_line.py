@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from coach.fitting.values import VALUES
 from coach.live.setup import Setup
-from coach.planning.efforts import main_efforts
+from coach.planning.efforts import STYLE_NAMES, main_efforts
+from coach.planning.figures import mean_power_w
 from coach.recordings.recording import Listed, list_recordings
 from coach.riding.sources import NOT_FOR_A_GAME, is_played
 from coach.ui import theme
@@ -53,7 +54,7 @@ class StartLine(QWidget):
         self.stale, self.game = Banner(closable=False), Banner(closable=False)
         self.name, self.rider = ElidedLabel(role="title"), ElidedLabel(role="muted")
         self.length, self.time, self.cp = Figure("Distance"), Figure("Planned time"), Figure("CP")
-        self.w_prime = Figure("W′")
+        self.power, self.w_prime = Figure("Mean power"), Figure("W′")
         self.course = CourseStrip(axes=True)
         self.efforts = Table(
             "The main efforts", ["The main efforts", "", "Power", "Time", "Gradient"], 2, wide=1
@@ -76,7 +77,7 @@ class StartLine(QWidget):
         self._show_source()
 
     def _lay_out(self) -> None:
-        figures = row(self.length, self.time, self.cp, self.w_prime, STRETCH, gap=48)
+        figures = row(self.length, self.time, self.power, self.cp, self.w_prime, STRETCH, gap=36)
         names = column(self.name, self.rider, self.stale, self.game, gap=2)
         meanings = " ".join(f"{VALUES[key].label}: {VALUES[key].meaning}." for key in ("cp_w", "w_prime_j"))
         plan = Card(
@@ -135,6 +136,7 @@ class StartLine(QWidget):
         self.length.set(units.distance(policy.length_m))
         time_s = policy.plan.finish_time_s
         self.time.set(clock(time_s), units.speed(policy.length_m / time_s))
+        self.power.set(f"{mean_power_w(policy.plan):.0f} W", f"{STYLE_NAMES[policy.style]} pacing")
         share = "" if policy.intensity == 1 else f"{policy.intensity:.0%} of {policy.rider.cp_w:.0f} W"
         self.cp.set(f"{policy.planned_rider.cp_w:.0f} W", share)
         self.w_prime.set(f"{policy.rider.w_prime_j / 1000:.1f} kJ")

@@ -23,6 +23,7 @@ from hardware.load import Released, Slope
 from policies.policy_file import save_policy
 from tests.coach.live.riding import hill
 from tests.coach.riding.test_session import on_the_bench
+from tests.emulators.ant import EmulatedStick, Trainer
 from tests.emulators.bluetooth import EmulatedTrainer
 from tests.emulators.rig import Road
 from tests.emulators.watching import wait_until
@@ -81,23 +82,36 @@ def roll_down(spec, said):
 
 @pytest.fixture
 def stand_in(request):
+    """The trainer, what falls silent when the data dies, and the source."""
     if request.param == "computrainer":
         trainer = request.getfixturevalue("computrainer")
-        return trainer, f"computrainer:{trainer.port}"
-    return request.getfixturevalue("radio").add(EmulatedTrainer("Suito", period_s=0.25)), "bluetooth:Suito"
+        yield trainer, trainer, f"computrainer:{trainer.port}"
+    elif request.param == "bluetooth":
+        trainer = request.getfixturevalue("radio").add(EmulatedTrainer("Suito", period_s=0.25))
+        yield trainer, trainer, "bluetooth:Suito"
+    else:
+        pytest.importorskip("tty")
+        with EmulatedStick(trainer := Trainer()) as stick:
+            yield trainer, stick, f"ant:{stick.port}"
 
 
 @pytest.mark.parametrize(
     ("kind", "stand_in"),
-    [(race, "computrainer"), (race, "bluetooth"), (guided_test, "bluetooth"), (roll_down, "computrainer")],
+    [
+        (race, "computrainer"),
+        (race, "bluetooth"),
+        (race, "ant"),
+        (guided_test, "bluetooth"),
+        (roll_down, "computrainer"),
+    ],
     indirect=["stand_in"],
 )
 def test_each_fault_takes_the_load_off_and_is_told_and_the_ride_goes_on(kind, stand_in):
-    (trainer, spec), said = stand_in, []
+    (trainer, sender, spec), said = stand_in, []
     session = kind(spec, said)
     session.open()
     try:
-        for fault, words in ((raising(), "error"), (hanging(), "stalled"), (dead(trainer), "")):
+        for fault, words in ((raising(), "error"), (hanging(), "stalled"), (dead(sender), "")):
             wait_until(lambda: said and not said[-1] and is_loaded(trainer))
             with fault:
                 within_3_s(lambda words=words: not is_loaded(trainer) and said[-1] and words in said[-1])

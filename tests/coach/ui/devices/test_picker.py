@@ -7,6 +7,7 @@ from coach.files.folders import data_subfolder
 from coach.files.preferences import Preferences
 from coach.ui.devices.picker import SourcePicker
 from coach.ui.screen.setup import ScreenSetup
+from tests.emulators.ant import EmulatedStick, Trainer
 from tests.emulators.bluetooth import EmulatedStrap, EmulatedTrainer
 from tests.emulators.dashboard import box_of
 from tests.emulators.display import dashboard_on
@@ -91,6 +92,25 @@ def test_bluetooth_searches_tell_trainers_from_straps(qtbot, open_picker, radio,
     radio.unavailable = BleakBluetoothNotAvailableReason.POWERED_OFF
     assert "turned off" in search(qtbot, picker.finders["bluetooth"])
     assert picker.spec() == "bluetooth:<b>Suito"
+
+
+def test_an_ant_sensor_is_picked_from_those_found_and_control_must_be_ticked(qtbot, open_picker):
+    pytest.importorskip("tty")
+    picker = open_picker("ant")
+    with EmulatedStick(trainer := Trainer()) as stick:
+        picker.finders["ant"].name.setEditText(stick.port)
+        search(qtbot, picker.sensor)
+    assert (picker.setup().sensors, picker.setup().control) == ((trainer.number,), False)
+    assert picker.check.isVisible() and not picker.load.isVisible()
+    picker.control.click()
+    picker.load.buttons[1].click()
+    assert (picker.setup().control, picker.setup().trainer) == (True, "erg")
+
+
+def test_a_game_is_looked_for_as_soon_as_it_is_chosen(until, open_picker):
+    picker = open_picker("tpv")
+    until(picker.finders["tpv"].report.isVisible)
+    assert "Broadcast" in picker.finders["tpv"].report.text()
 
 
 def test_a_file_must_be_chosen_and_still_be_there(open_picker, tmp_path):
