@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from coach.exports.description import description
 from coach.exports.fit_file import FitFile, fit_time_s, shortened
 from coach.exports.steps import BY_TIME, step_words, whole_seconds
 from coach.files.text import one_line
@@ -37,7 +38,13 @@ def _write_fit_workout(policy: Policy, steps: Plan, path: Path, ends_by: str, le
     """`lengths` are in centimetres or in milliseconds."""
     low_w, high_w = _band_w(steps)
     file = FitFile("workout", fit_time_s())
-    file.add("workout", sport="cycling", num_valid_steps=len(lengths), wkt_name=_name(policy))
+    file.add(
+        "workout",
+        sport="cycling",
+        num_valid_steps=len(lengths),
+        wkt_name=_name(policy),
+        wkt_description=description(policy),
+    )
     file.add(
         "workout_step",
         message_index=np.arange(len(lengths)),
@@ -56,7 +63,14 @@ def _write_fit_workout(policy: Policy, steps: Plan, path: Path, ends_by: str, le
 def write_wahoo_plan(policy: Policy, steps: Plan, path: Path) -> list[str]:
     """With steps by distance, it has no DURATION."""
     name = _name(policy).replace("=", " ").strip() or "Derny"
-    lines = ["=HEADER=", f"NAME={name}", "PLAN_TYPE=0", "WORKOUT_TYPE=0", "=STREAM="]
+    lines = [
+        "=HEADER=",
+        f"NAME={name}",
+        "PLAN_TYPE=0",
+        "WORKOUT_TYPE=0",
+        f"DESCRIPTION={description(policy)}",
+        "=STREAM=",
+    ]
     lengths_m = np.diff(np.round(steps.distance_m))
     for words, low_w, high_w, length_m in zip(
         step_words(policy, steps), *_band_w(steps), lengths_m, strict=True

@@ -3,6 +3,9 @@
 The policy knows the time to go from every state. So it can price a step: ride it at one power from the
 plan's state, and add the time to go from where that leaves the rider. A shortest path over those prices
 chooses where the steps end. They are then ridden in turn, which gives the cost that the user is told.
+
+That holds for the `limit` style. The others already change their targets seldom, and a quicker step would
+spend strain that the plan has not got. Their like targets are only joined, at their mean power.
 """
 
 from itertools import pairwise
@@ -10,6 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from coach.formats.table import counted
+from coach.units import gap
 from policies.arrays import Floats, Integers
 from policies.plan import Mode, Plan, Target
 from policies.policy import Policy
@@ -23,6 +27,7 @@ _REACH = 4
 _SHARES = 1 + 0.04 * np.linspace(-1, 1, 31) * abs(np.linspace(-1, 1, 31))
 # Asking for more than the rider can give is no slower, but it is a lie.
 _DELIVERED_SHARE = 0.995
+_COASTING_SHARE = 0.15
 BY_TIME = "Its steps go by time, so they drift off the hills if the rider is ahead of the plan or behind it."
 
 
@@ -30,8 +35,10 @@ def merged(policy: Policy, most_steps: int) -> Plan:
     """The plan in at most `most_steps` targets of whole watts, as it would be ridden."""
     plan = policy.plan
     changes = np.flatnonzero(np.diff(np.round(plan.target_w), prepend=-1, append=-1))
+    if policy.pacing:
+        return _at_mean_power(policy, _pieces(plan, changes, most_steps))
     if len(changes) - 1 <= most_steps:
-        return _at_mean_power(policy, changes)
+        return policy.physics.ride(plan.distance_m[changes], np.round(_mean_w(plan, changes)))
     pieces = _pieces(plan, changes, max(_PIECES_PER_STEP * most_steps, _MIN_PIECES))
     # Prices hold only near the plan. With very few steps, joining like powers is sometimes quicker.
     cuts = _cheapest_edges(policy, pieces, most_steps), _pieces(plan, pieces, most_steps)
@@ -40,23 +47,37 @@ def merged(policy: Policy, most_steps: int) -> Plan:
 
 
 def cost_note(policy: Policy, steps: Plan) -> str:
-    count, holds = len(steps.target_w), len(policy.plan.target_w)
-    cost_s = steps.finish_time_s - policy.plan.finish_time_s
-    cost = f"{cost_s:.1f} s ({cost_s / policy.plan.finish_time_s:.2%})" if cost_s >= 0.05 else "under 0.1 s"
-    return f"The plan's {counted(holds, 'hold')} became {counted(count, 'step')}, at a cost of {cost}."
+    plan = policy.plan
+    changes = 1 + np.count_nonzero(np.diff(np.round(plan.target_w)))
+    before = counted(int(changes), "target") if policy.pacing else counted(len(plan.target_w), "hold")
+    cost = time_cost(policy, steps.finish_time_s - plan.finish_time_s)
+    return f"The plan's {before} became {counted(len(steps.target_w), 'step')}, at a cost of {cost}."
+
+
+def time_cost(policy: Policy, cost_s: float) -> str:
+    """9.8 s (0.51%), or 2:10 (0.70%)."""
+    if cost_s < 0.05:
+        return "under 0.1 s"
+    return f"{gap(cost_s, 1).removeprefix('+')} ({cost_s / policy.plan.finish_time_s:.2%})"
 
 
 def step_words(policy: Policy, steps: Plan) -> list[str]:
     """Push 312W: short enough for a head unit."""
-    plan, cp_w = policy.plan, policy.planned_rider.cp_w
+    plan = policy.plan
     edges = np.searchsorted(plan.distance_m, steps.distance_m)
     words = []
     for power_w, (start, end) in zip(steps.target_w, pairwise(edges), strict=True):
+        cp_w = policy.cp_at(from_m := plan.distance_m[start])
         target = Target.held(cp_w if abs(power_w - cp_w) < 1 else power_w, cp_w)
         if (plan.mode[start:end] == Mode.MAX).all():
             target = Target(power_w, Mode.MAX)
-        words.append(f"{target.word(cp_w)} {power_w:.0f}W")
+        words.append(f"{policy.word(target, from_m)} {power_w:.0f}W")
     return words
+
+
+def pedalled_w(policy: Policy, powers_w: Floats) -> Floats:
+    """Whole watts, and 0 where the pedals would only be turning: nobody can ride at 4 W."""
+    return np.where(powers_w < _COASTING_SHARE * policy.planned_rider.cp_w, 0, np.round(powers_w))
 
 
 def whole_seconds(steps: Plan) -> Floats:
@@ -87,7 +108,9 @@ def _best_step(
     plan = policy.plan
     mean_w = np.average(plan.target_w[start:end], weights=np.diff(plan.time_s[start : end + 1]))
     # CP can always be held, whatever is left of W′.
-    powers_w = np.append(np.round(mean_w * _SHARES), min(np.floor(policy.planned_rider.cp_w), round(mean_w)))
+    powers_w = pedalled_w(
+        policy, np.append(mean_w * _SHARES, min(np.floor(policy.planned_rider.cp_w), mean_w))
+    )
     tried = policy.physics.try_targets(
         plan.distance_m[start], plan.distance_m[end], speed_m_s, w_prime_j, powers_w.astype(np.float32)
     )
@@ -129,7 +152,7 @@ def _cheapest_edges(policy: Policy, pieces: Integers, most_steps: int) -> Intege
 
 
 def _at_mean_power(policy: Policy, edges: Integers) -> Plan:
-    return policy.physics.ride(policy.plan.distance_m[edges], np.round(_mean_w(policy.plan, edges)))
+    return policy.physics.ride(policy.plan.distance_m[edges], pedalled_w(policy, _mean_w(policy.plan, edges)))
 
 
 def _at_best_power(policy: Policy, edges: Integers) -> Plan:

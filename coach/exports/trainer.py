@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from coach.exports.description import description
 from coach.exports.steps import BY_TIME, step_words, whole_seconds
 from coach.files.text import one_line
 from policies.atomic import replacing
@@ -25,18 +26,18 @@ def write_erg(policy: Policy, steps: Plan, path: Path) -> list[str]:
     ]
     words = step_words(policy, steps)
     cues = [f"{at_s:.0f}\t{cue}\t{_CUE_S}" for at_s, cue in zip(steps.time_s[:-1], words, strict=True)]
-    header = ["VERSION = 2", *_header(policy, path), "MINUTES WATTS"]
+    header = ["VERSION = 2", *_header(policy, path, f". {description(policy)}"), "MINUTES WATTS"]
     _write_blocks(path, {"HEADER": header, "DATA": corners, "TEXT": cues})
     return [BY_TIME]
 
 
 def write_zwo(policy: Policy, steps: Plan, path: Path) -> list[str]:
-    ftp_w = round(policy.rider.cp_w)
+    ftp_w = round(policy.rider.threshold_w)
     root = ElementTree.Element("workout_file")
     for tag, text in {
         "author": "Derny",
         "name": one_line(policy.course.name),
-        "description": f"A pacing plan for {one_line(policy.rider.name)}, at an FTP of {ftp_w} W.",
+        "description": f"{description(policy)} For {one_line(policy.rider.name)}, at an FTP of {ftp_w} W.",
         "sportType": "bike",
         "ftpOverride": str(ftp_w),
     }.items():
@@ -71,10 +72,10 @@ def write_crs(policy: Policy, path: Path) -> list[str]:
     return []
 
 
-def _header(policy: Policy, path: Path) -> list[str]:
+def _header(policy: Policy, path: Path, more: str = "") -> list[str]:
     # In a name, these would start a comment, a block or another setting.
     name, file_name = (one_line(re.sub(r"[;\[\]=]", " ", text)) for text in (policy.course.name, path.name))
-    return ["UNITS = METRIC", f"DESCRIPTION = {name}", f"FILE NAME = {file_name}"]
+    return ["UNITS = METRIC", f"DESCRIPTION = {name}{more}", f"FILE NAME = {file_name}"]
 
 
 def _write_blocks(path: Path, blocks: dict[str, list[str]]) -> None:

@@ -13,7 +13,7 @@ from coach.exports.plans import DEFAULT_STEPS, PLAN_FORMATS
 from coach.ui import theme
 from coach.ui.fields import Field
 from coach.ui.planner import Planner
-from coach.ui.plots import Plot, plan_words
+from coach.ui.plots import Plot
 from coach.ui.tasks import Task
 from coach.ui.widgets import STRETCH, button, column, label, panel, row
 from coach.units import read_number
@@ -104,8 +104,7 @@ class ExportDialog(QDialog):
 
     def _chart(self, planner: Planner) -> Plot:
         plan, plot, units = self._policy.plan, Plot("The plan and its steps"), planner.units
-        words = plan_words(plan, self._policy.planned_rider.cp_w)
-        plot.mode_area().set_steps(plan.distance_m, plan.target_w, words)
+        plot.mode_area().set_steps(plan.distance_m, plan.target_w, self._policy.words)
         self._line = plot.line(theme.TEXT)
         plot.set_axis("left", "Target, W")
         plot.set_axis("bottom", units.distance_unit, units.distance_unit_m)

@@ -12,15 +12,15 @@ from PySide6.QtWidgets import QWidget
 
 from coach.planning.route import Route, route_of
 from coach.ui import theme
-from coach.ui.plots import pen, plan_words
+from coach.ui.plots import pen
 from policies.arrays import Floats
 
 if TYPE_CHECKING:
     from policies.policy import Policy
 
 _MARGIN_PX = 20
-# Where a road is ridden twice, the harder effort is drawn on top, and CP lies under all.
-_LAYERS = ("CP", *(word for word in theme.MODE_COLOURS if word != "CP"))
+# Where a road is ridden twice, the harder effort is drawn on top, and steady riding lies under all.
+_LAYERS = sorted(theme.MODE_COLOURS, key=lambda word: word not in ("CP", "Steady"))
 
 
 class Outline(QWidget):
@@ -45,9 +45,7 @@ class Outline(QWidget):
         self._wind_from_deg = None
         if settings.wind_m_s and settings.wind_from_deg is not None and settings.physics == "road":
             self._wind_from_deg = settings.wind_from_deg + 180 * (settings.wind_m_s < 0)
-        pieces = self.route.by_word(
-            policy.plan.distance_m, plan_words(policy.plan, policy.planned_rider.cp_w)
-        )
+        pieces = self.route.by_word(policy.plan.distance_m, policy.words)
         pieces.sort(key=lambda piece: _LAYERS.index(piece[0]))
         self.draw([(theme.MODE_COLOURS[word], 2.5, *points) for word, *points in pieces])
 

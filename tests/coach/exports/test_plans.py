@@ -70,11 +70,13 @@ def test_fit_workout_in_steps_of_time(policy, steps, tmp_path):
     bands_w = np.array([[step[f"custom_target_power_{end}"] for end in ("low", "high")] for step in stored])
     assert bands_w.mean(axis=1) - 1000 == pytest.approx(steps.target_w, abs=1.5)
     assert "by time" in notes[1]
+    about = by_garmin(tmp_path / "plan.time.fit")["workout"][0]["wkt_description"]
+    assert about.startswith("Limit plan") and f"NP {policy.cost.normalized_power_w:.0f} W" in about
 
 
 WAHOO_STEP = r"=INTERVAL=\nINTERVAL_NAME=[^=\n]+\nPWR_LO=(\d+)\nPWR_HI=(\d+)\nMESG_DISTANCE_M>=(\d+)\?EXIT\n"
 WAHOO_PLAN = (
-    rf"=HEADER=\nNAME=[^=\n]+\nPLAN_TYPE=0\nWORKOUT_TYPE=0\n(DESCRIPTION=[^=\n]+\n)?=STREAM=\n({WAHOO_STEP})+"
+    rf"=HEADER=\nNAME=[^=\n]+\nPLAN_TYPE=0\nWORKOUT_TYPE=0\nDESCRIPTION=[^=\n]+\n=STREAM=\n({WAHOO_STEP})+"
 )
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from coach.exports.steps import cost_note, merged, step_words
 from coach.formats.courses import load_course
+from policies.cost import Cost
 from policies.settings import Settings
 from policies.solve import solve
 
@@ -54,3 +55,13 @@ def test_the_stated_cost_is_the_ridden_one(policy):
         time_s += 0.25
     assert time_s == pytest.approx(steps.finish_time_s, rel=0.002)
     assert f"cost of {steps.finish_time_s - policy.plan.finish_time_s:.1f} s" in cost_note(policy, steps)
+
+
+@pytest.mark.parametrize("most", [6, 50])
+def test_a_race_plans_steps_ask_no_more_than_the_plan_and_can_be_pedalled(policy, most):
+    race = solve(policy.course, policy.rider, Settings(style="race"))
+    steps = merged(race, most)
+    assert Cost.of(steps, race.rider).normalized_power_w <= race.cost.normalized_power_w + 0.5
+    assert steps.finish_time_s == pytest.approx(race.plan.finish_time_s, rel=0.02)
+    for powers_w in (steps.target_w, merged(policy, most).target_w):
+        assert powers_w[powers_w > 0].min() >= 40

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from coach.exports.plans import export_plan
-from coach.exports.steps import merged
 from coach.files.preferences import Preferences
+from coach.planning.efforts import cost_line, efforts
 from coach.ui.pdf.plan import STRIP_STEPS
-from coach.units import Units, clock
+from coach.units import Units, clock, effort_word
 from policies.policy_file import save_policy
 from policies.settings import Settings
 from policies.solve import solve
@@ -24,11 +24,18 @@ def test_one_page_gives_the_plans_times_distances_and_watts(qapp, tmp_path, name
     assert re.search(r"Pages: +1\n", facts) and paper in facts
     assert clock(policy.plan.finish_time_s, 1) in text and "at a cost of" in notes[0]
     assert re.search(rf"(?m)^ *1 +{clock(policy.plan.time_s[10])} ", text)
-    steps = merged(policy, STRIP_STEPS)
+    table = efforts(policy, STRIP_STEPS)
     strip = poppler("pdftotext", "-layout", "-x", 440, "-y", 350, "-W", 150, "-H", 400, path, "-")
-    printed = re.findall(r"(\d+\.\d)\s+[A-Za-z]+\s+(\d+)", strip)
-    assert [float(km) * 1000 for km, _ in printed] == pytest.approx(steps.distance_m[:-1])
-    assert [int(watts) for _, watts in printed] == steps.target_w.tolist()
+    assert re.findall(r"(\d+\.\d)\s+([A-Za-z][a-z ]+?)\s+(\d+)", strip) == [
+        (f"{one.from_m / 1000:.1f}", effort_word(one.word), f"{one.power_w:.0f}") for one in table
+    ]
+    assert cost_line(policy) in " ".join(text.split()) and "Likely finish" in text
+
+
+def test_a_share_of_cp_is_never_called_cp(qapp, tmp_path):
+    export_plan(solve(HILL, ANA, Settings(intensity=0.7)), tmp_path / "plan.pdf")
+    text = pdf_text(tmp_path / "plan.pdf")
+    assert re.findall(r"CP,? (\d+) W", text) == ["250"] and "70% of CP that the plan counts on, 175 W" in text
 
 
 def test_names_stay_text_and_the_units_are_the_users(qapp, tmp_path):
