@@ -20,7 +20,8 @@ _RESET_M = 20.0
 _CATCH_UP = 300
 # The wheel is measured against the positions over straights of about this length.
 _STRAIGHT_M, _MIN_STRAIGHTS = 100.0, 8
-_WHEEL_TOLERANCE = 0.025
+SCALE_TOLERANCE = 0.025
+_STRETCH_M = 300.0
 # A receiver that stands still can wander this far.
 _WANDER_M = 50.0
 # Through a pause, a rider who went faster was carried. One who went slower walked, unless it was far.
@@ -81,7 +82,7 @@ def to_scale(columns: dict[str, Floats], distance_m: Floats, notes: list[str]) -
     ratios = claimed_m[usable] / true_m[usable]
     ratio = float(np.median(ratios))
     # The median must stand clear of its own scatter.
-    if abs(ratio - 1) < max(_WHEEL_TOLERANCE, 3 * np.median(abs(ratios - ratio)) / np.sqrt(len(ratios))):
+    if abs(ratio - 1) < max(SCALE_TOLERANCE, 3 * np.median(abs(ratios - ratio)) / np.sqrt(len(ratios))):
         return distance_m
     notes.append(
         f"The stored distance is {abs(ratio - 1):.0%} {'longer' if ratio > 1 else 'shorter'} than the "
@@ -90,7 +91,7 @@ def to_scale(columns: dict[str, Floats], distance_m: Floats, notes: list[str]) -
     return distance_m / ratio
 
 
-def with_stalls_filled(columns: dict[str, Floats], distance_m: Floats, notes: list[str]) -> Floats:
+def filled_from_positions(columns: dict[str, Floats], distance_m: Floats, notes: list[str]) -> Floats:
     """Where the distance stands while the positions move on, as when a sensor or the timer is off."""
     rows = np.flatnonzero(~np.isnan(columns["latitude_deg"]))
     # A receiver that has lost its fix repeats the last one.
@@ -99,30 +100,16 @@ def with_stalls_filled(columns: dict[str, Floats], distance_m: Floats, notes: li
     true_m, step_s, claimed_m = steps_m(north, east), np.diff(time_s), np.diff(distance_m[rows])
     paused = step_s > longest_step_s(columns["time_s"])
     # Over a few seconds, in which a standing receiver's wandering comes to little.
-    early = np.minimum(np.searchsorted(time_s, time_s[:-1] - 2), np.arange(len(step_s)))
+    early = np.searchsorted(time_s, time_s[:-1] - 2)
     late = np.searchsorted(time_s, time_s[1:] + 2, "right") - 1
     speed_m_s = between_m(north[early], east[early], north[late], east[late]) / (time_s[late] - time_s[early])
     moving = (speed_m_s > RIDING_M_S) | (true_m > _WALK_M)
     moving &= true_m < np.where(paused, _CARRIED_M_S, MAX_SPEED_M_S) * step_s
     behind = claimed_m < np.where(paused, 0.7, 0.25) * true_m
 
-    added_m, filled = np.zeros(len(step_s)), np.zeros(len(step_s), bool)
-    for start, end in runs(behind & moving):
-        if true_m[start:end].sum() < _WANDER_M or time_s[end] - time_s[start] < 4:
-            continue
-        lacking_m = true_m[start:end] - claimed_m[start:end]
-        # Many units catch up by themselves just afterwards, which must not count twice.
-        ahead_m = (claimed_m - true_m + added_m)[end : end + 3] if end < len(step_s) else np.zeros(0)
-        ahead_m = np.where(ahead_m > true_m[end : end + 3], ahead_m, 0)
-        caught_up = min(1, lacking_m.sum() / max(ahead_m.sum(), 1e-9))
-        added_m[start:end] += lacking_m
-        added_m[end : end + 3] -= caught_up * ahead_m
-        filled[start:end] = lacking_m.sum() - ahead_m.sum() > _WANDER_M / 2
-    for chosen, what in (
-        (filled & ~paused, "The stored distance stood still"),
-        (filled & paused, "The timer was off"),
-    ):
-        if chosen.any():
+    added_m, filled = _made_good(claimed_m, true_m, step_s, behind & moving)
+    for chosen, what in ((~paused, "The stored distance stood still"), (paused, "The timer was off")):
+        if (chosen := chosen & filled).any():
             notes.append(
                 f"{what} for {clock(step_s[chosen].sum())} while the positions moved on. "
                 f"{METRIC.distance(added_m[chosen].sum(), 2)} was filled in from them."
@@ -131,9 +118,52 @@ def with_stalls_filled(columns: dict[str, Floats], distance_m: Floats, notes: li
         notes.append(
             f"The positions leap {METRIC.distance(carried_m)} in a pause, which is not counted as ridden."
         )
-    return np.maximum.accumulate(
-        distance_m + np.interp(columns["time_s"], time_s, np.append(0, np.cumsum(added_m)))
-    )
+    added_so_far_m = np.interp(columns["time_s"], time_s, np.append(0, np.cumsum(added_m)))
+    return np.maximum.accumulate(distance_m + added_so_far_m)
+
+
+def filled_from_speed(time_s: Floats, distance_m: Floats, by_speed_m: Floats, notes: list[str]) -> Floats:
+    """The same without positions. A trainer's wheel also turns before the start and after the finish."""
+    claimed_m, step_s = np.diff(distance_m), np.diff(time_s)
+    true_m = np.diff(by_speed_m) / speed_ratio(np.diff(by_speed_m), claimed_m)
+    under_way = (distance_m[1:] > 0) & (distance_m[1:] < distance_m[-1])
+    stalled = under_way & (claimed_m == 0) & (true_m > RIDING_M_S * step_s)
+    added_m, filled = _made_good(claimed_m, true_m, step_s, stalled)
+    if filled.any():
+        notes.append(
+            f"The stored distance stood still for {clock(step_s[filled].sum())} while the speed went on. "
+            f"{METRIC.distance(added_m[filled].sum(), 2)} was filled in from it."
+        )
+    return np.maximum.accumulate(distance_m + np.append(0, np.cumsum(added_m)))
+
+
+def speed_ratio(by_speed_m: Floats, true_m: Floats) -> float:
+    """Of each step by speed to its true length: the median over stretches, which a lapse does not move."""
+    if min(true_m.sum(), by_speed_m.sum()) <= _WANDER_M:
+        return 1.0
+    starts = np.flatnonzero(np.diff(np.cumsum(true_m) // _STRETCH_M, prepend=-1))
+    by_speed_m, true_m = np.add.reduceat(by_speed_m, starts), np.add.reduceat(true_m, starts)
+    if len(starts) >= 5:
+        return float(np.median(by_speed_m / np.maximum(true_m, 1))) or 1.0
+    # A short ride shows only another unit.
+    ratio = float(by_speed_m.sum() / true_m.sum())
+    return 1.0 if 0.8 < ratio < 1.25 else ratio
+
+
+def _made_good(claimed_m: Floats, true_m: Floats, step_s: Floats, stalled: Flags) -> tuple[Floats, Flags]:
+    """What to add to each step, and which steps had been lost for good."""
+    added_m, filled = np.zeros(len(step_s)), np.zeros(len(step_s), bool)
+    for start, end in runs(stalled):
+        if true_m[start:end].sum() < _WANDER_M or step_s[start:end].sum() < 4:
+            continue
+        # Many units catch up by themselves just afterwards, which must not count twice.
+        after = slice(end, end + 3)
+        lacking_m, ahead_m = true_m[start:end] - claimed_m[start:end], claimed_m[after] - true_m[after]
+        ahead_m = np.where(ahead_m > true_m[after], ahead_m, 0)
+        filled[start:end] = lost = ahead_m.sum() < 0.7 * lacking_m.sum()
+        added_m[start:end] += lacking_m * (1 if lost else ahead_m.sum() / lacking_m.sum())
+        added_m[after] -= ahead_m
+    return added_m, filled
 
 
 def _lost(stored_m: Floats) -> Flags:

@@ -3,7 +3,16 @@
 import numpy as np
 
 from coach.formats.dropouts import dropouts
-from coach.formats.odometer import MAX_SPEED_M_S, as_total, joined_up, to_scale, with_stalls_filled
+from coach.formats.odometer import (
+    MAX_SPEED_M_S,
+    SCALE_TOLERANCE,
+    as_total,
+    filled_from_positions,
+    filled_from_speed,
+    joined_up,
+    speed_ratio,
+    to_scale,
+)
 from coach.formats.positions import travelled_m
 from coach.formats.table import counted
 from coach.formats.timeline import RIDING_M_S, longest_step_s
@@ -19,7 +28,6 @@ _SPIKE_RATIO = 3.0
 _NO_POWER_W = 0xFFFF
 # A speed of 0 for this long, on the move, is a sensor that has stopped.
 _STALL_S = 3.0
-_SPEED_TOLERANCE, _STRETCH_M = 0.025, 300.0
 # Values outside these are devices' ways to say "none".
 _RANGES = {
     "power_w": (0, _NO_POWER_W - 1),
@@ -96,7 +104,9 @@ def clean_distance(columns: dict[str, Floats], notes: list[str]) -> None:
     if _moves(stored_m):
         distance_m = joined_up(columns, stored_m, notes)
         if placed:
-            distance_m = with_stalls_filled(columns, to_scale(columns, distance_m, notes), notes)
+            distance_m = filled_from_positions(columns, to_scale(columns, distance_m, notes), notes)
+        elif other_m is not None:
+            distance_m = filled_from_speed(time_s, distance_m, other_m, notes)
     elif other_m is None:
         return
     elif placed:
@@ -124,8 +134,8 @@ def clean_speed(columns: dict[str, Floats], notes: list[str]) -> None:
     for start, end in runs(~(speed_m_s > 0) & (true_m_s > RIDING_M_S)):
         stalled[start:end] = time_s[end - 1] - time_s[start] >= _STALL_S
     usable = (steps_s <= longest_step_s(time_s)) & ~np.isnan(speed_m_s[1:]) & ~stalled[1:]
-    ratio = _speed_ratio((speed_m_s[1:] * steps_s)[usable], np.diff(distance_m)[usable])
-    if abs(ratio - 1) > _SPEED_TOLERANCE:
+    ratio = speed_ratio((speed_m_s[1:] * steps_s)[usable], np.diff(distance_m)[usable])
+    if abs(ratio - 1) > SCALE_TOLERANCE:
         notes.append(
             f"The stored speed is {ratio:.2f} times what distance and time give, "
             "and was scaled to match the distance."
@@ -135,19 +145,6 @@ def clean_speed(columns: dict[str, Floats], notes: list[str]) -> None:
     if too_fast := int((speed_m_s > MAX_SPEED_M_S).sum()):
         notes.append(f"Left out {counted(too_fast, 'speed')} above {MAX_SPEED_M_S * 3.6:.0f} km/h.")
     columns["speed_m_s"] = np.where(speed_m_s > MAX_SPEED_M_S, np.nan, speed_m_s)
-
-
-def _speed_ratio(claimed_m: Floats, true_m: Floats) -> float:
-    """The median over stretches of road, which a sensor's lapses do not move. 1 if it cannot be told."""
-    if min(true_m.sum(), claimed_m.sum()) <= 50:
-        return 1.0
-    starts = np.flatnonzero(np.diff(np.cumsum(true_m) // _STRETCH_M, prepend=-1))
-    claimed_m, true_m = np.add.reduceat(claimed_m, starts), np.add.reduceat(true_m, starts)
-    if len(starts) >= 5:
-        return float(np.median(claimed_m / np.maximum(true_m, 1))) or 1.0
-    # A short ride shows only another unit.
-    ratio = float(claimed_m.sum() / true_m.sum())
-    return 1.0 if 0.8 < ratio < 1.25 else ratio
 
 
 def _moves(distance_m: Floats) -> bool:

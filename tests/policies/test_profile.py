@@ -57,6 +57,16 @@ def test_a_real_wall_is_no_spike(spacing_m):
     assert (course.elevation_m.max(), course.warnings) == (pytest.approx(125, abs=8), ())
 
 
+@pytest.mark.parametrize(
+    ("spacing_m", "jump_m", "over_m"), [(5, 9, 5), (10, -40, 30), (25, 18, 25), (100, 150, 100)]
+)
+def test_a_barometers_jump_is_no_climb(spacing_m, jump_m, over_m):
+    distance_m, true_m = hills(spacing_m)
+    course = cleaned(distance_m, true_m + np.interp(distance_m, [4200, 4200 + over_m], [0, jump_m]))
+    assert abs(course.elevation_m - true_m).max() < 2
+    assert "jumps by" in course.warnings[0] and "km 4.2" in course.warnings[0]
+
+
 @pytest.mark.parametrize("spacing_m", [None, 10])
 def test_a_drawn_profile_keeps_its_short_steep_hill(spacing_m):
     corners_m = [0, 1000, 1100, 1200, 3000]

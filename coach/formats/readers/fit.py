@@ -4,13 +4,13 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 
-from coach.formats.readers.fit_messages import TIMESTAMP, Messages
+from coach.formats.readers.fit_messages import SESSION, TIMESTAMP, Messages
 from coach.formats.table import NotARide, Table, counted
 from coach.ride import Sport
 from policies.arrays import Floats
 
 FIT_EPOCH = datetime(1989, 12, 31, tzinfo=UTC)
-_FILE_ID, _SPORT, _SESSION, _RECORD, _COURSE, _ACTIVITY, _HR = 0, 12, 18, 20, 31, 34, 132
+_FILE_ID, _SPORT, _RECORD, _COURSE, _ACTIVITY, _HR = 0, 12, 20, 31, 34, 132
 _WORKOUT_FILE, _COURSE_FILE = 5, 6
 _CYCLING, _E_BIKING = 2, 21
 # 0 is "generic", which says nothing.
@@ -64,6 +64,16 @@ def read_fit(content: bytes) -> Table:
         )
     if _COURSE_FILE in file_type:
         return Table("FIT", "course", columns, messages.text(_COURSE, 5), notes=notes)
+    # Old memory after the summary can look like whole records, of moments that are already past.
+    late = messages.follows(_RECORD, SESSION)
+    if (
+        late.any()
+        and (
+            stale := late & (columns["time_s"] <= np.nan_to_num(columns["time_s"][~late]).max(initial=-1))
+        ).any()
+    ):
+        notes.append(f"Left out {counted(int(stale.sum()), 'stray record')} after the ride's summary.")
+        columns = {key: values[~stale] for key, values in columns.items()}
     columns = _cycling_only(columns, messages, notes)
     sport, indoors = _sport(messages)
     epoch = _local_epoch(messages) if is_dated(columns["time_s"]) else None
@@ -114,8 +124,8 @@ def _from_strap(messages: Messages, time_s: Floats) -> dict[str, Floats]:
 
 def _sport(messages: Messages) -> tuple[Sport | None, bool]:
     """Of several sports, cycling; and whether it was indoors."""
-    sports = np.append(messages.numbers(_SESSION, 5), messages.numbers(_SPORT, 0))
-    kinds = np.append(messages.numbers(_SESSION, 6), messages.numbers(_SPORT, 1))
+    sports = np.append(messages.numbers(SESSION, 5), messages.numbers(_SPORT, 0))
+    kinds = np.append(messages.numbers(SESSION, 6), messages.numbers(_SPORT, 1))
     indoors = (
         np.isin(kinds, _INDOOR_SUB_SPORTS).any()
         or np.isin(messages.numbers(_FILE_ID, 1), _INDOOR_MAKERS).any()
@@ -135,11 +145,11 @@ def _local_epoch(messages: Messages) -> datetime:
 
 
 def _cycling_only(columns: dict[str, Floats], messages: Messages, notes: list[str]) -> dict[str, Floats]:
-    sports = messages.numbers(_SESSION, 5)
+    sports = messages.numbers(SESSION, 5)
     cycling = np.isin(sports, (_CYCLING, _E_BIKING))
     if cycling.all() or not cycling.any():
         return columns
-    starts_s, lengths_s = messages.numbers(_SESSION, 2), messages.numbers(_SESSION, 7) / 1000
+    starts_s, lengths_s = messages.numbers(SESSION, 2), messages.numbers(SESSION, 7) / 1000
     keep = np.zeros(len(columns["time_s"]), bool)
     for start_s, length_s in zip(starts_s[cycling][:100], lengths_s[cycling][:100], strict=True):
         keep |= (columns["time_s"] >= start_s) & (columns["time_s"] <= start_s + length_s)

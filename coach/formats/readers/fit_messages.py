@@ -12,13 +12,14 @@ from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from coach.files.content import cut_off
 from coach.files.limits import MAX_POINTS, require_points
 from policies.arrays import Floats
 from policies.errors import InputError
 
-TIMESTAMP = 253
+TIMESTAMP, SESSION = 253, 18
 # Each base type's number, its numpy type, and its marker for "no value".
 BASE_TYPES = {
     0: ("u1", 0xFF),
@@ -81,8 +82,10 @@ class Messages:
                 self._walk(first, len(content))
                 break
             rest = content[self._walk(first, end) : end]
-            # Some units leave a part of a message, or padding, after the last whole one.
-            if len(rest) > max(_LEFTOVER_BYTES, (end - first) / 50) and rest.strip(b"\0\xff"):
+            # Some units leave a part of a message or padding at the end, or old memory after their summary.
+            if len(rest.strip(b"\0\xff")) > max(_LEFTOVER_BYTES, (end - first) / 50) and not self._of(
+                SESSION
+            ):
                 raise InputError(_DAMAGED)
             self.leftover_bytes += len(rest)
             parts.append((position, end))
@@ -117,6 +120,11 @@ class Messages:
             if stamps[index] == stamps[index]:
                 latest = stamps[index]
         return stamps[np.isin(all_starts, starts)]
+
+    def follows(self, message: int, other: int) -> NDArray[np.bool_]:
+        """Whether each message of one kind comes after all of another."""
+        last = max((layout.starts[-1] for layout in self._of(other) if layout.starts), default=np.inf)
+        return self._in_order(self._of(message), TIMESTAMP)[0] > last
 
     def text(self, message: int, number: int) -> str:
         for layout in self._of(message):

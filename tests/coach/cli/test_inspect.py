@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.coach.formats.samples import course_files, ride_files, ride_rows
+from tests.coach.formats.samples import course_files, ride_files, ride_rows, zipped
 
 
 @pytest.fixture
@@ -35,6 +35,21 @@ def test_a_ride_as_a_course_warns_apart_from_the_json(derny, files):
     result = derny("inspect", files / "ride.csv", "--as", "course", "--json")
     assert json.loads(result.stdout)["length_m"] == 600
     assert "no elevation" in result.stderr
+
+
+def test_an_account_export_is_listed(derny, tmp_path):
+    rides = ride_files(60)
+    export = {
+        "a.fit": rides["ride.fit"],
+        "b.tcx": rides["ride.tcx"][:-30],
+        "c.gpx": course_files()["hill.gpx"],
+    }
+    (path := tmp_path / "export.zip").write_bytes(zipped(export))
+    facts = json.loads(derny("inspect", path, "--json").stdout)
+    assert [(ride["file"], ride["distance_m"]) for ride in facts["rides"]] == [("a.fit", 600)]
+    assert (facts["unread"][0]["file"], facts["passed_over"]) == ("b.tcx", 1)
+    assert "1 ride; 1 unreadable; 1 other file passed over" in derny("inspect", path).stdout
+    assert "holds 3 files" in derny("inspect", path, "--as", "course").stderr
 
 
 def test_a_course_is_no_ride(derny, files):

@@ -12,7 +12,7 @@ START = datetime(2025, 3, 24, 10, 0, tzinfo=UTC)
 FIT_START_S = int(START.timestamp()) - 631_065_600
 DEGREE_M = math.radians(6_371_000)
 # FIT's base types, by the code that `struct` has for them.
-FIT_TYPES = {"B": 2, "H": 0x84, "I": 0x86, "i": 0x85}
+FIT_TYPES = {"B": 2, "H": 0x84, "I": 0x86, "i": 0x85, "3s": 0x0D, "8s": 2, "12s": 0x0D}
 
 
 def north(distance_m):

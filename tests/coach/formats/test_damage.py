@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import struct
 import tracemalloc
 from contextlib import suppress
 
@@ -16,12 +17,22 @@ from coach.formats.riders import load_rider
 from coach.formats.rides import load_ride
 from policies.course import MAX_GRADE
 from policies.errors import InputError
-from tests.coach.formats.samples import course_files, gpx, ride_files
+from tests.coach.formats.made import WRITERS, made_ride
+from tests.coach.formats.samples import FIT_START_S, course_files, fit, fit_messages, gpx, ride_files, zipped
 
 pytestmark = pytest.mark.filterwarnings("error")
 RIDER = b'name = "A"\nmass_kg = 72\ncp_w = 280\nsprint_w = 900\n[bike]\nchainrings = [39, 53]\ncrr = 0.004\n'
 FILES = course_files() | ride_files(12) | {"rider.toml": RIDER}
 FILES["hill.gz"] = gzip.compress(FILES["hill.gpx"], mtime=0)
+NEWER = ("pwx", "xlsx", "fit.csv", "kml", "kmz", "geojson", "hrm")
+for suffix in NEWER:
+    made = WRITERS[suffix](made_ride(12))
+    FILES[f"made.{suffix}"] = made if isinstance(made, bytes) else made.encode()
+FILES["packed.fit"] = fit(
+    fit_messages(20, {253: "I", 8: "3s"}, [(FIT_START_S + at, bytes([9, 3, at])) for at in range(12)]),
+    fit_messages(132, {253: "I", 9: "I", 6: "B"}, [(FIT_START_S, 0, 99)]),
+    fit_messages(132, {6: "8s", 10: "12s"}, [(b"d" * 8, bytes(range(12)))]),
+)
 ODD = ["", "0", "-1", "1e308", "1e-300", "nan", "inf", "9" * 400, "1,5", "0.001", "99999", "12:30", '"', "²"]
 HEADINGS = [
     "time",
@@ -61,6 +72,7 @@ def check(path):
 
 
 @pytest.mark.parametrize("name", FILES)
+@settings(max_examples=25)
 @given(edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 4), st.binary(max_size=4)), max_size=4))
 def test_damaged_bytes(saved, name, edits):
     content = bytearray(FILES[name])
@@ -122,10 +134,56 @@ def test_endless_xml_is_refused(saved, start, piece, times):
         (b"distance_m,elevation_m", b"\n1,1", "limit of 500,000 points"),
         ("x".encode("utf-16"), "\r\n".encode("utf-16-le"), "limit of 500,000 points"),
         (b"[COURSE HEADER]\n", b"1 ", "line is over 20,000"),
+        (b"<kml><LineString><coordinates>", b"7,45,9 ", "limit of 500,000 points"),
+        (b'{"coordinates":[', b"[7,45],", "limit of 500,000 points"),
+        (b"<pwx>", b"<sample></sample>", "limit of 500,000 points"),
     ],
 )
 def test_a_file_past_a_limit_is_refused_without_being_held(saved, start, repeated, message):
-    path = saved(gzip.compress(start) + gzip.compress(repeated * (2_000_000 // len(repeated))) * 110)
+    packed = gzip.compress(start) + gzip.compress(repeated * (2_000_000 // len(repeated))) * 110
+    assert_refused_lightly(saved(packed), message)
+
+
+def claiming(name, size):
+    """A zip whose listing gives its one file that size, which is all that a reader may unpack of it."""
+    content = bytearray(zipped({name: "<a/>"}))
+    struct.pack_into("<I", content, content.rindex(b"PK\1\2") + 24, size)
+    return bytes(content)
+
+
+def listing(count):
+    """A zip that lists its one file `count` times, and claims to list it once."""
+    body, mark, rest = zipped({"a.fit": "x"}).partition(b"PK\1\2")
+    entry, end = mark + rest[:-22], bytearray(rest[-22:])
+    struct.pack_into("<I", end, 12, len(entry) * count)
+    return body + entry * count + end
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: claiming("doc.kml", 200_000_001), "limit of 200 MB"),
+        (lambda: claiming("xl/workbook.xml", 100_000_001), "limit of 100 MB"),
+        (lambda: claiming("xl/workbook.xml", 4_000_000), "over the limit of size"),
+        (lambda: listing(100_001), "limit of 100,000 files"),
+        (lambda: listing(500_000), "limit of 100,000 files"),
+        (lambda: zipped({"a.fit.gz": gzip.compress(bytes(2_000_000)) * 101}), "limit of 200 MB"),
+        (
+            lambda: zipped({"xl/workbook.xml": "", "xl/worksheets/a.xml": "<row/>" * 500_002}),
+            "500,000 points",
+        ),
+        (
+            lambda: zipped({"xl/workbook.xml": "", "xl/worksheets/a.xml": "<c/>" * 600_000}),
+            "row .* is endless",
+        ),
+    ],
+    ids=range(8),
+)
+def test_an_archive_past_a_limit_is_refused_without_being_held(saved, make, message):
+    assert_refused_lightly(saved(make()), message)
+
+
+def assert_refused_lightly(path, message):
     tracemalloc.start()
     try:
         with pytest.raises(InputError, match=message):

@@ -47,8 +47,8 @@ def test_every_ride_agrees(shared):
             duration_s, distance_m = leg["total_elapsed_time"], leg["total_distance"]
             assert "Only the cycling" in ride.notes[0]
         if path.name == "edge1000_short_pause.fit":
-            # The rider did 7.4 m/s on either side of the 32 s pause, for which the unit counted one second.
-            distance_m += 31 * 7.7
+            # Its positions move 246 m at riding speed in a pause, of which the stored distance has 8 m.
+            distance_m = 900
         if facts["max_power_w"] > 3000:
             work_j = 236.1 * duration_s
             assert np.nanmax(ride.power_w) == 455 and "6 power spikes" in ride.notes[-1]
@@ -59,6 +59,30 @@ def test_every_ride_agrees(shared):
             assert ride.distance_m is None
         else:
             assert ride.distance_m[-1] == pytest.approx(distance_m, rel=0.005), path
+
+
+def test_a_false_ramp_goes_and_real_grades_stay(shared):
+    def grade(name):
+        course = load_course(shared / "files" / name)
+        return abs(steepest(course.distance_m, course.elevation_m)[0]), course.warnings
+
+    # Its planned route's steepest is 13%.
+    assert grade("rides/riderman_tt_outdoor.fit")[0] < 0.15
+    assert grade("courses/alpe_dhuez.gpx") == (pytest.approx(0.14, abs=0.005), ())
+    assert grade("courses/mt_wachusett.3dc") == (pytest.approx(0.13), ())
+
+
+def test_each_faulty_file_gives_its_expected_value(shared, derny, tmp_path):
+    folder = shared / "files" / "faulty"
+    wrong = []
+    for case in json.loads((folder / "expected.json").read_text(encoding="utf-8")):
+        words = [folder / word if (folder / word).is_file() else word for word in case["args"]]
+        result = derny(*(tmp_path / word if word == "out.h5" else word for word in words))
+        value = json.loads(result.stdout)[case["key"]] if result.exit_code == 0 else np.nan
+        warned = any(word in result.stderr for word in case.get("or_warning_contains_any", ()))
+        if not (abs(value - case["value"]) <= case.get("tolerance", 0) or warned):
+            wrong.append((case["args"], value))
+    assert wrong == []
 
 
 def test_kinds(shared):
