@@ -73,10 +73,13 @@ def to_scale(columns: dict[str, Floats], distance_m: Floats, notes: list[str]) -
     north, east = columns["latitude_deg"][rows], columns["longitude_deg"][rows]
     path_m = along_m(north, east)
     marks = np.flatnonzero(np.diff(path_m // _STRAIGHT_M, prepend=-1))
-    true_m, claimed_m = steps_m(north[marks], east[marks]), np.diff(distance_m[rows[marks]])
+    # A distance that is stored coarsely is right only at the moments when it changes.
+    time_s, changed = columns["time_s"], np.diff(distance_m, prepend=-1) > 0
+    claimed_m = np.diff(np.interp(time_s[rows[marks]], time_s[changed], distance_m[changed]))
+    true_m = steps_m(north[marks], east[marks])
     # On a bend, or at a crawl, the positions are the less sure of the two.
     usable = (true_m > 0.985 * np.diff(path_m[marks])) & (claimed_m > true_m / 2) & (claimed_m < 4 * true_m)
-    usable &= true_m > RIDING_M_S * np.diff(columns["time_s"][rows[marks]])
+    usable &= true_m > RIDING_M_S * np.diff(time_s[rows[marks]])
     if usable.sum() < _MIN_STRAIGHTS:
         return distance_m
     ratios = claimed_m[usable] / true_m[usable]

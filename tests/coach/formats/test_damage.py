@@ -167,9 +167,9 @@ def listing(count):
         (lambda: claiming("xl/workbook.xml", 4_000_000), "over the limit of size"),
         (lambda: listing(100_001), "limit of 100,000 files"),
         (lambda: listing(500_000), "limit of 100,000 files"),
-        (lambda: zipped({"a.fit.gz": gzip.compress(bytes(2_000_000)) * 101}), "limit of 200 MB"),
+        (lambda: zipped({"a.fit.gz": gzip.compress(b"\1" * 2_000_000) * 101}), "limit of 200 MB"),
         (
-            lambda: zipped({"xl/workbook.xml": "", "xl/worksheets/a.xml": "<row/>" * 500_002}),
+            lambda: zipped({"xl/workbook.xml": "", "xl/worksheets/a.xml": "<row/>" * 501_000}),
             "500,000 points",
         ),
         (

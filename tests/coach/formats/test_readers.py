@@ -21,7 +21,8 @@ PIN = "<Placemark><name>Café</name><Point><coordinates>9,40,0</coordinates></Po
 
 def path(points, tag="LineString", comma=",", more=""):
     text = " ".join(comma.join(map(str, point)) for point in points)
-    return f"<Placemark><name>Hill</name><{tag}>{more}<coordinates>\n\t{text}\n</coordinates></{tag}></Placemark>"
+    shape = f"<{tag}>{more}<coordinates>\n\t{text}\n</coordinates></{tag}>"
+    return f"<Placemark><name>Hill</name>{shape}</Placemark>"
 
 
 def feature(kind, coordinates, **properties):
