@@ -7,11 +7,11 @@ import numpy as np
 
 from policies.air import MILD_C
 from policies.course import Course
-from policies.intensity import sustainable_share
 from policies.physics import Physics
 from policies.rider import Rider
 from policies.road import Road, lay_road
 from policies.settings import Settings
+from policies.styles import budget_w
 
 # A game has no need of brakes.
 GAME_TOP_SPEED_M_S = 25.0
@@ -29,7 +29,8 @@ def road_for(course: Course, rider: Rider, settings: Settings) -> Road:
     # the weather that the first one met.
     at_m, duration_s = np.linspace(0, road.length_m, _TIMING_POINTS), road.length_m / 10
     for _ in range(2):
-        power_w = rider.cp_w * (settings.intensity or 1) * sustainable_share(duration_s)
+        asked_w = settings.intensity_factor and settings.intensity_factor * rider.threshold_w
+        power_w = asked_w or budget_w(rider, settings, duration_s) * (settings.intensity or 1)
         time_s = Physics(rider, road).ride(at_m, np.full(len(at_m) - 1, power_w)).time_s
         duration_s = settings.goal_time_s or float(time_s[-1])
         arrival_s: Any = partial(np.interp, xp=at_m, fp=time_s * duration_s / time_s[-1])
