@@ -19,6 +19,11 @@ def clock(seconds: float, decimals: int = 0) -> str:
     return f"{hours}:{minutes:02d}:{tail}" if hours else f"{minutes}:{tail}"
 
 
+def finish_clock(seconds: float) -> str:
+    """A planned time deserves tenths only on a course short enough for them to decide a race."""
+    return clock(seconds, int(seconds < 600))
+
+
 def read_clock(text: str) -> float:
     """Seconds from 750, 12:30 or 1:02:03."""
     if not re.fullmatch(r"(\d{1,3}:[0-5]?\d(:[0-5]?\d)?|\d{1,7})([.,]\d+)?", text.strip()):

@@ -35,6 +35,13 @@ class Preferences:
         self._values |= self._read() | {key: value}
         self._write()
 
+    def update(self, key: str, changes: dict[str, Any], defaults: dict[str, Any]) -> None:
+        """Change some entries of a dictionary. Another window's changes to the others are kept."""
+        self._values |= self._read()
+        stored = self.get(key, dict[str, Any]())
+        if (merged := defaults | stored | changes) != stored:
+            self.set(key, merged)
+
     def remove(self, unwanted: Callable[[str], bool]) -> None:
         """Forget every key that `unwanted` is true of."""
         every = self._values | self._read()

@@ -190,6 +190,14 @@ def describe_origin(origin: Origin) -> str:
     return f"{words}, from {origin.source}" if origin.kind == "measured" else f"{words}: {origin.source}"
 
 
+def estimates_in_words(rider: Rider) -> str:
+    """Which of the values that matter most to a plan are only assumed. Empty if none is."""
+    words = {"cp_w": "critical power", "w_prime_j": "reserve", "bike.cda_m2": "drag"}
+    *first, last = [word for key, word in words.items() if rider.origin(key).kind == "assumed"] or [""]
+    listed = f"{', '.join(first)} and {last}" if first else last
+    return listed and f"This plan rests on estimates of your {listed}."
+
+
 def in_words(message: str) -> str:
     """A complaint about a rider file's key, with the name that the window gives that value."""
     key, space, rest = message.partition(" ")

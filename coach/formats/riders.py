@@ -285,7 +285,11 @@ def _bike(section: _Bike, told: Mapping[str, _Origin]) -> OtherBike:
     origins |= {
         key: Origin(one.kind, str(one.when), one.source, one.low, one.high) for key, one in told.items()
     }
-    return OtherBike(one_line(section.name), replace(_preset(section.preset), **given), origins)
+    name = one_line(section.name)
+    try:
+        return OtherBike(name, replace(_preset(section.preset), **given), origins)
+    except InputError as error:
+        raise InputError(f"Of the bike “{name}”: {error}" if name else str(error)) from error
 
 
 def _preset(name: str | None) -> Bike:

@@ -1,22 +1,21 @@
-"""The Team tab's table: who is quickest on each course, on the Plan page's day."""
+"""The Team tab's table: who is quickest on each course."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import count
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from coach.planning.figures import gain_s, mean_power_w
 from coach.planning.options import for_another_course
-from coach.planning.team import TeamPlan, solve_team
+from coach.planning.team import TeamPlan
 from policies.course import Course
-from policies.rider import Rider
+from policies.errors import InputError
+from policies.problem import Problem
 from policies.settings import Settings
 
-if TYPE_CHECKING:
-    from policies.policy import Policy
-
 Progress = Callable[[float], None]
+# What to plan for a course's file (None for the page's own) and a rider's file: one problem for each bike.
+Problems = Callable[[Path | None, Path], Sequence[Problem]]
 
 
 @dataclass(frozen=True)
@@ -31,30 +30,45 @@ class Standing:
     speed_m_s: float
     mean_power_w: float
     gain_s: float
+    bike: str = ""
 
 
 @dataclass(frozen=True)
 class Lineup:
-    """The riders' files, on the page's course and on the `others`, which are ridden whole and once."""
+    """The riders' files, on the page's course and on the `others`.
+
+    Without `problems`, each rides their chosen bike, and the others are ridden whole and once.
+    """
 
     course: Course
     settings: Settings
     others: tuple[Path, ...]
     riders: tuple[Path, ...]
+    problems: Problems | None = field(default=None, compare=False)
 
     def entries(self, progress: Progress) -> Iterator[TeamPlan]:
-        from coach.formats.courses import load_course
         from policies.solve import solve
 
-        courses, begun = ["", *map(str, self.others)], count()
+        pairs = list(product((None, *self.others), self.riders))
+        for done, (course, rider) in enumerate(pairs):
+            names = str(course or ""), str(rider)
 
-        def solver(course: Course, rider: Rider) -> "Policy":
-            settings = self.settings if course is self.course else for_another_course(self.settings)
-            done, pairs = next(begun), len(courses) * len(self.riders)
-            return solve(course, rider, settings, lambda share: progress((done + share) / pairs))
+            def report(_share: float, done: int = done) -> None:
+                progress(done / len(pairs))
 
-        riders = list(map(str, self.riders))
-        return solve_team(courses, riders, lambda path: load_course(path) if path else self.course, solver)
+            try:
+                for problem in (self.problems or self._plainly)(course, rider):
+                    yield TeamPlan(*names, solve(problem.course, problem.rider, problem.settings, report))
+            except InputError as error:
+                yield TeamPlan(*names, error=str(error))
+
+    def _plainly(self, course: Path | None, rider: Path) -> list[Problem]:
+        from coach.formats.courses import load_course
+        from coach.formats.riders import load_rider
+
+        if course is None:
+            return [Problem(self.course, load_rider(rider), self.settings)]
+        return [Problem(load_course(course), load_rider(rider), for_another_course(self.settings))]
 
     def standings(self, progress: Progress) -> tuple[list[Standing], list[str]]:
         """Course by course, quickest first; and why any pair is missing."""
@@ -75,6 +89,7 @@ class Lineup:
                     policy.length_m / time_s,
                     mean_power_w(policy.plan),
                     gain_s(policy),
+                    policy.rider.bike_title,
                 )
             )
         ranked = (sorted(field, key=lambda one: one.finish_time_s) for field in by_course.values())

@@ -1,11 +1,12 @@
 """The window's one state: the current rider and bike, course, settings, plan and ride.
 
-Every page shows it and none keeps a copy. It needs no window, and nothing in it is slow: whoever changes
-it solves `bench.problem`, and hands the policy to `accept`.
+Every page shows it and none keeps a copy. It needs no window, and never solves: whoever changes it
+solves `bench.problem`, and hands the policy to `accept`.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,13 +16,17 @@ from coach.fitting.history import history_path
 from coach.fitting.profiles import Profiles
 from coach.library import StoredRider
 from coach.planning.memory import Memory
-from coach.planning.workbench import Workbench
+from coach.planning.workbench import Workbench, resmoothed, shelved_course
 from policies.course import Course
+from policies.errors import InputError
+from policies.problem import Problem
 from policies.rider import Rider
 from policies.settings import Settings
 
 if TYPE_CHECKING:
     from policies.policy import Policy
+
+_WEST_DEG = 270.0
 
 
 class Event:
@@ -88,6 +93,8 @@ class State:
         """How the rider has changed since a saved plan was made. Any other plan follows its rider."""
         if self.bench.rider_path or not (self.bench.rider and self.rider):
             return ""
+        if self.bench.rider.bike_title != self.rider.bike_title:
+            return f"This plan is for another bike: {self.bench.rider.bike_title}."
         return library.changes_since(self.bench.rider, self.rider, self.preferences.units)
 
     def rider_named(self, name: str) -> StoredRider | None:
@@ -160,23 +167,53 @@ class State:
     def choose_bike(self, name: str) -> None:
         if self.rider and name != self.rider.bike_title:
             self.save_rider(self.rider.on_bike(name))
+            self.plan_again()
 
     def set_course(self, course: Course, path: Path | None) -> None:
-        """With the settings that it last had, and none of another course's but the style.
-
-        `course` has the smoothing that `memory.smooth_m(path)` gives.
-        """
+        """With the settings that it last had, and none of another course's but the style."""
         self.remember()
-        style = self.settings.plan_style
-        self.bench.set_course(course, path)
-        self.bench.settings = Settings(style=style)
         self._follow_rider()
-        self.memory.recall_day(self.bench)
-        self.memory.recall_terms(self.bench)
+        self._start_course(self.bench, course, path)
+        self.memory.settle(self.bench)
         self.plan_changed.emit()
 
+    def problems_of(self, course: Path | None, rider: Path, every_bike: bool) -> list[Problem]:
+        """What choosing that rider, and that course if one is named, would plan. It may read the course."""
+        stored = next((one for one in self.profiles.all if one.path == rider), None)
+        if stored is None:
+            raise InputError(f"{rider.name} is no longer in the library.")
+        bench = copy(self.bench)
+        if rider != bench.rider_path and not (rider == self.rider_path and course is None):
+            bench.set_rider(stored.rider, rider)
+            self.memory.recall_terms(bench)
+        if course:
+            self._start_course(bench, *self.read_course(course, shelve=False))
+        assert bench.rider
+        own, problems = bench.rider, list[Problem]()
+        for name in own.bikes if every_bike else [own.bike_title]:
+            on_bike = copy(bench)
+            on_bike.update_rider(own.on_bike(name))
+            problems += filter(None, [on_bike.problem])
+        return problems
+
+    def read_course(self, path: Path, shelve: bool) -> tuple[Course, Path]:
+        """For `set_course`. It is slow, and changes nothing, so any thread may call it."""
+        course, kept = shelved_course(path, shelve)
+        smooth_m = self.memory.smooth_m(kept)
+        return course if smooth_m is None else resmoothed(course, kept, smooth_m), kept
+
+    def _start_course(self, bench: Workbench, course: Course, path: Path | None) -> None:
+        style = bench.settings.plan_style
+        bench.set_course(course, path)
+        # On a map, no wind is head-on all the way.
+        bench.settings = Settings(
+            style=style, wind_from_deg=None if course.latitude_deg is None else _WEST_DEG
+        )
+        self.memory.recall_day(bench)
+        self.memory.recall_terms(bench)
+
     def open_plan(self, policy: "Policy") -> None:
-        """A saved plan brings its course and its rider, who is a guest if the library has no such name."""
+        """A saved plan brings its course, bike and rider, who is a guest if the library lacks the name."""
         self.remember()
         with self._changing_riders(follow=False):
             self.profiles.refresh()
@@ -184,6 +221,9 @@ class State:
                 self.profiles.refresh(known.path)
             if not known or known.built_in:
                 self.profiles.receive(policy.rider)
+            elif known.rider.bike_title != policy.rider.bike_title:
+                with suppress(InputError):
+                    self.profiles.save(known.rider.on_bike(policy.rider.bike_title))
             self.bench.open_policy(policy)
         self.plan_changed.emit()
 
@@ -220,7 +260,7 @@ class State:
 
         def seen() -> object:
             # Origins take no part in a rider's equality.
-            return [(one, one.rider.origins) for one in self.profiles.all]
+            return [(one, one.rider.origins) for one in self.profiles.all], self.profiles.problems
 
         before, path = seen(), self.rider_path
         try:
@@ -233,6 +273,7 @@ class State:
                 self.remember()
                 self._follow_rider()
                 self.memory.recall_terms(bench)
+                self.memory.settle(bench)
                 # Never show one rider's plan under another's name.
                 bench.policy = None
             elif follow and bench.rider_path:

@@ -55,8 +55,8 @@ def dials(units: Units) -> dict[str, Dial]:
     return {
         "cp_w": Dial("CP", "W", 1, 0, 1, 60, (20, 800)),
         "w_prime_j": Dial("W′", "kJ", 1000, 1, 0.2, 10, (1000, 80_000)),
-        "mass_kg": Dial("Mass", units.mass_unit, units.mass_unit_kg, 1, mass_step, mass_reach, (20, 250)),
-        DRAG: Dial("Drag, CdA", "m²", 1, 3, 0.002, 0.1, (0.05, 1.2)),
+        "mass_kg": Dial("Weight", units.mass_unit, units.mass_unit_kg, 1, mass_step, mass_reach, (20, 250)),
+        DRAG: Dial("Drag", "m²", 1, 3, 0.002, 0.1, (0.05, 1.2)),
         WIND: Dial(
             "Wind", units.speed_unit, units.speed_unit_m_s, 0, 1, 25 if units.miles else 40, (-27.5, 27.5)
         ),
@@ -81,7 +81,7 @@ def tried_in_words(rider: Rider, units: Units) -> list[str]:
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
-def wind_words(from_deg: float | None) -> str:
+def wind_words(from_deg: float | None, out_and_back: bool = False) -> str:
     if from_deg is None:
-        return "head-on all the way"
+        return "out and back" if out_and_back else "head-on all the way"
     return f"from {from_deg:g}°" if from_deg % 45 else f"from the {_POINTS[int(from_deg) // 45 % 8]}"

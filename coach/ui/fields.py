@@ -31,9 +31,9 @@ class Field(QWidget):
         # A file that is dropped here is for the window.
         self.edit.setAcceptDrops(False)
         self._unit, self.problem = label(role="muted"), label(role="problem", wrap=True)
-        inside = row(STRETCH, self._unit)
-        inside.setContentsMargins(0, 0, 10, 0)
-        self.edit.setLayout(inside)
+        self._inside = row(STRETCH, self._unit)
+        self._inside.setContentsMargins(0, 0, 10, 0)
+        self.edit.setLayout(self._inside)
         self._unit.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.setLayout(column(self.edit, self.problem, gap=2))
         self.setFocusProxy(self.edit)
@@ -60,6 +60,14 @@ class Field(QWidget):
             raise
         self.mark("")
         return value
+
+    def make_small(self, width_px: int) -> None:
+        """For a narrow column, which gives `problem` a place of its own."""
+        self.setFixedWidth(width_px)
+        self.edit.setStyleSheet("padding: 0 4px; min-height: 24px; border-radius: 6px;")
+        self._unit.setProperty("role", "caption")
+        self._inside.setContentsMargins(0, 0, 6, 0)
+        self.set_unit(self._unit.text())
 
     def set_unit(self, unit: str) -> None:
         self._unit.setText(unit)

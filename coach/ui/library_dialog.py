@@ -42,7 +42,7 @@ class LibraryDialog(QDialog):
         self.table.horizontalHeader().setMaximumSectionSize(380)
         rider = planner.state.rider
         self.only = QCheckBox(f"Only {rider.name[:30]}'s".replace("&", "&&") if rider else "")
-        self.only.setChecked(rider is not None)
+        self.only.setChecked(rider is not None and not pinning)
         self.only.toggled.connect(self._filter)
         self.note = label(role="muted", wrap=True)
         self.delete = button("Delete…", self._confirm_delete, "danger")

@@ -1,17 +1,17 @@
 """Keeps the state's plan up to date, doing all that is slow off the GUI thread."""
 
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from coach.library import StoredRider
 from coach.planning.efforts import efforts
+from coach.planning.options import reconciled, settings_of
 from coach.planning.solver import solve_problem
 from coach.planning.state import State
-from coach.planning.workbench import resmoothed, shelved_course
+from coach.planning.workbench import resmoothed
 from coach.ui.tasks import Task
 from coach.units import Units
 from policies.course import Course
@@ -20,6 +20,7 @@ from policies.problem import Problem
 from policies.settings import Settings
 
 if TYPE_CHECKING:
+    from policies.finish_range import FinishRange
     from policies.policy import Policy
 
 _REMEMBER_MS = 500
@@ -27,6 +28,7 @@ _REMEMBER_MS = 500
 _QUICK_SOLVE_S = 0.4
 # Painting takes several times as long beside a solve, with which it shares the GIL. So the next one waits.
 _PAINT_MS = 5
+_CANCELLED = "Planning was cancelled."
 
 
 class Planner(QObject):
@@ -45,9 +47,11 @@ class Planner(QObject):
         self._asked: Problem | None = None
         self._sliding = False
         self.compiling = False
+        # Why there is no plan for what is set.
         self.error = ""
         # Worked out with the plan, off the GUI thread. The next plan may be ready before this one is drawn.
         self.efforts_of = lru_cache(maxsize=2)(efforts)
+        self.range_of = lru_cache(maxsize=2)(_finish_range)
         self.loading, self.solving = Task(self), Task(self)
         self._when_solved: Callable[[Policy], object] | None = None
         self._remembering = QTimer(self, singleShot=True, interval=_REMEMBER_MS)
@@ -56,8 +60,8 @@ class Planner(QObject):
         self._behind = False
         self._catching_up = QTimer(self, singleShot=True, interval=_PAINT_MS)
         self._catching_up.timeout.connect(lambda: self._solve(sliding=True))
-        for task in (self.loading, self.solving):
-            task.failed.connect(self.failed)
+        self.loading.failed.connect(self.failed)
+        self.solving.failed.connect(self._give_up)
         self.loading.busy_changed.connect(self.changed)
         self.solving.busy_changed.connect(self._note_solving)
         self._compiling.connect(self._note_compiling)
@@ -70,9 +74,11 @@ class Planner(QObject):
     @property
     def pending(self) -> bool:
         """A plan for what is set is on its way."""
-        return (
-            self.bench.problem is not None and not self.bench.solved and (self.solving.busy or not self.error)
-        )
+        return self.bench.problem is not None and not self.bench.solved and not self.error
+
+    @property
+    def cancelled(self) -> bool:
+        return self.error == _CANCELLED
 
     def close(self) -> None:
         self._behind = False
@@ -86,11 +92,7 @@ class Planner(QObject):
             self.open_course(path, shelve=False)
 
     def open_course(self, path: Path, shelve: bool = True) -> None:
-        def read() -> tuple[Course, Path]:
-            course, kept = shelved_course(path, shelve)
-            smooth_m = self.state.memory.smooth_m(kept)
-            return course if smooth_m is None else resmoothed(course, kept, smooth_m), kept
-
+        read = partial(self.state.read_course, path, shelve)
         self.loading.run(read, lambda found: self.state.set_course(*found), interrupt=False)
 
     def edit_course(self, course: Course, path: Path | None, settings: Settings | None = None) -> None:
@@ -104,18 +106,13 @@ class Planner(QObject):
             self.take_policy(policy)
             then()
 
-        self.loading.run(lambda: _load_policy(path), take, interrupt=False)
+        self.loading.run(lambda: self._loaded(path), take, interrupt=False)
 
     def take_policy(self, policy: "Policy") -> None:
         """Make a plan from elsewhere the current one, with its course and rider."""
-        self._when_solved = None
+        self._when_solved, self.compiling = None, False
         self.state.open_plan(policy)
         self.planned.emit(False)
-
-    def plan_again(self, policy: "Policy", stored: StoredRider) -> None:
-        """A saved plan's course and settings, for its rider as they are now."""
-        self.take_policy(policy)
-        self.state.plan_again()
 
     def apply_settings(self, settings: Settings, smooth_m: float | None) -> None:
         course, path = self.bench.course, self.bench.course_path
@@ -134,13 +131,29 @@ class Planner(QObject):
         self.bench.try_value(key, value)
         self._changed(sliding=True)
 
-    def turn_wind(self, from_deg: float | None) -> None:
-        self.bench.turn_wind(from_deg)
-        self._changed(sliding=True)
+    def change_settings(self, changes: Mapping[str, Any], sliding: bool = False) -> None:
+        """By the fields of Settings."""
+        self.bench.settings = settings_of(reconciled(vars(self.bench.settings), changes))[0]
+        self._changed(sliding)
 
     def reset_sliders(self) -> None:
-        self.bench.reset_sliders()
+        self.bench.tried = {}
         self._changed(sliding=True)
+
+    def cancel(self) -> None:
+        self.solving.cancel()
+        self._behind = False
+        self._give_up(_CANCELLED)
+
+    def retry(self) -> None:
+        self._asked = None
+        self._changed()
+
+    def go_back(self) -> None:
+        """To the settings of the plan on show, from ones that have no plan."""
+        if self.bench.policy:
+            self.bench.settings = self.bench.policy.settings
+            self.retry()
 
     def pin(self) -> None:
         self.when_solved(self._pin)
@@ -168,7 +181,6 @@ class Planner(QObject):
         except InputError as error:
             self.failed(str(error))
         else:
-            self._clear_error()
             self.planned.emit(True)
 
     def _changed(self, sliding: bool = False) -> None:
@@ -185,7 +197,7 @@ class Planner(QObject):
     def _solve(self, sliding: bool) -> None:
         problem = self._asked = self.bench.problem
         last = self.bench.policy
-        self._clear_error()
+        self.error = ""
         self._remembering.start()
         self._catching_up.stop()
         wanted = self.bench.course is not None and not self.bench.solved
@@ -198,8 +210,16 @@ class Planner(QObject):
 
     def _solved(self, problem: Problem | None) -> "Policy | None":
         policy = solve_problem(problem, self.solving.progress, self._compiling.emit)
-        if policy:
-            self.efforts_of(policy)
+        return policy and self._described(policy)
+
+    def _loaded(self, path: Path) -> "Policy":
+        policy = _load_policy(path)
+        solve_problem(None, self.loading.progress, self._compiling.emit)
+        return self._described(policy)
+
+    def _described(self, policy: "Policy") -> "Policy":
+        self.efforts_of(policy)
+        self.range_of(policy)
         return policy
 
     def _accept(self, policy: "Policy | None", sliding: bool) -> None:
@@ -222,14 +242,18 @@ class Planner(QObject):
         self.changed.emit()
 
     def failed(self, message: str) -> None:
-        self.error, self._when_solved = message, None
+        """For anything but the solve itself, which leaves its reason in `error`."""
         self.shell.show_error(message)
+
+    def _give_up(self, message: str) -> None:
+        self.error, self._when_solved = message, None
         self.changed.emit()
 
-    def _clear_error(self) -> None:
-        if self.error and self.shell.banner.text() == self.error:
-            self.shell.banner.clear()
-        self.error = ""
+
+def _finish_range(policy: "Policy") -> "FinishRange":
+    from policies.finish_range import finish_range
+
+    return finish_range(policy)
 
 
 def _load_policy(path: Path) -> "Policy":

@@ -61,6 +61,7 @@ class Shell(QMainWindow):
         self.state = State(self.preferences)
         self.planner = Planner(self)
         self._closing = False
+        self._unread: list[str] = []
         self.pages: dict[str, Any] = {}
         self.bar = TopBar(PAGES)
         self.banner = Banner()
@@ -73,7 +74,8 @@ class Shell(QMainWindow):
         self.state.rider_changed.connect(self._show_rider)
         self.state.rider_switched.connect(self._drop_old_news)
         self._show_rider()
-        self.tell(" ".join([self.preferences.problem, *self.state.profiles.problems[:2]]).strip(), "warning")
+        if self.preferences.problem:
+            self.tell(self.preferences.problem, "warning")
 
     @property
     def units(self) -> Units:
@@ -228,6 +230,9 @@ class Shell(QMainWindow):
         rider = self.state.rider
         self.bar.show_rider(rider)
         self.setWindowTitle(f"Derny – {rider.name}" if rider else "Derny")
+        before, self._unread = self._unread, self.state.profiles.problems
+        if new := [problem for problem in self._unread if problem not in before]:
+            self.tell(" ".join(new[:2]), "warning")
 
     def _drop_old_news(self) -> None:
         """Good news belongs to the page and the rider that gave it. A problem stays until it is dismissed."""

@@ -1,34 +1,33 @@
 """The plan at the centre of the page: its headline figures, and a tab for each way to look at it."""
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QTabBar
 
-from coach.planning.figures import headline, seconds
 from coach.ui import theme
 from coach.ui.error_log import guarded
 from coach.ui.plan.compare_view import CompareView
 from coach.ui.plan.course_view import CourseView
+from coach.ui.plan.headline import Headline
 from coach.ui.plan.map_view import MapView
 from coach.ui.plan.plan_view import PlanView
 from coach.ui.plan.sensitivity_view import SensitivityView
 from coach.ui.plan.team_view import TeamView
-from coach.ui.plan.view import View, thin_progress_bar
+from coach.ui.plan.view import View
 from coach.ui.planner import Planner
+from coach.ui.progress import Progress
 from coach.ui.tasks import Task
-from coach.ui.widgets import STRETCH, Card, Figure, button, column, label, row
-from coach.units import clock
+from coach.ui.widgets import Card, ElidedLabel, button, restyle, row
+from coach.units import finish_clock, gap
 
 VIEWS: dict[str, type[View]] = {
     "Plan": PlanView,
-    "Policy map": MapView,
+    "Target map": MapView,
     "Course": CourseView,
     "Compare": CompareView,
-    "Sensitivity": SensitivityView,
+    "Risks": SensitivityView,
     "Team": TeamView,
 }
-# A plan that comes sooner than this needs no word of waiting, which would only flicker.
-_PATIENCE_MS = 400
 _IDLE_MS = 250
 
 
@@ -37,39 +36,31 @@ class Board(Card):
         super().__init__()
         self._planner = planner
         self._views: dict[str, View] = {}
-        self.finish, self.gain, self.power = Figure(""), Figure(""), Figure("")
-        self.against = Figure("Against the pinned plan")
-        self.pin = button("Pin this plan", planner.pin, tip="Measure later changes against this plan")
+        self.headline = Headline()
+        self.status = ElidedLabel(role="caption")
+        self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.pin = button("Compare from here", planner.pin, "link", "Make this plan the baseline")
+        self.progress = Progress(planner.solving, planner.cancel, 60)
         self.tabs = QTabBar(expanding=False, usesScrollButtons=False)
         self.tabs.setAccessibleName("Ways to look at the plan")
         for name in VIEWS:
             self.tabs.addTab(name)
-        self.status, self.progress = label(role="caption"), thin_progress_bar()
         self._stack = QStackedWidget()
-        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
-        figures = row(
-            self.finish, self.gain, self.power, self.against, column(self.pin, STRETCH), gap=theme.GAP
-        )
-        # Fixed shares, so that nothing moves sideways as the figures change.
-        for index, (figure, share) in enumerate(zip(self._figures, (10, 11, 9, 12), strict=True)):
-            figure.setMinimumWidth(1)
-            figures.setStretch(index, share)
-        self.body.addLayout(figures)
-        self.body.addLayout(row(self.tabs, STRETCH, self.status, self.progress))
+        tabs = row(self.tabs, self.progress, self.status, self.pin)
+        tabs.setStretchFactor(self.status, 1)
+        self.body.addWidget(self.headline)
+        self.body.addLayout(tabs)
         self.body.addWidget(self._stack, 1)
         self.body.setSpacing(theme.TIGHT)
         self.tabs.currentChanged.connect(self._show_view)
-        self._patience.timeout.connect(self.show_status)
-        planner.solving.progressed.connect(lambda share: self.progress.setValue(round(100 * share)))
-        planner.solving.busy_changed.connect(self._wait)
         # Making a tab and drawing it at one click would be a stall, so tabs are made in idle moments.
         self._idle = QTimer(self, interval=_IDLE_MS)
         self._idle.timeout.connect(self._make_a_view)
         self.view("Plan")
 
     @property
-    def _figures(self) -> tuple[Figure, ...]:
-        return self.finish, self.gain, self.power, self.against
+    def showing(self) -> str:
+        return list(VIEWS)[self.tabs.currentIndex()]
 
     def view(self, name: str) -> View:
         if name not in self._views:
@@ -82,44 +73,31 @@ class Board(Card):
         self.tabs.setCurrentIndex(list(VIEWS).index(name))
 
     def refresh(self) -> None:
-        policy, pinned = self._planner.bench.policy, self._planner.bench.pinned
-        if policy is None:
+        planner = self._planner
+        if (policy := planner.bench.policy) is None:
             return
-        for figure, (caption, value, note) in zip(
-            self._figures, headline(policy, self._planner.units), strict=False
-        ):
-            figure.caption.setText(caption)
-            figure.set(value, note)
-        pinned = pinned or policy
-        saved_s = round(pinned.plan.finish_time_s - policy.plan.finish_time_s, 1)
-        if pinned is policy:
-            self.against.set("Pinned", "Move a slider to compare")
-        else:
-            words = (
-                f"{seconds(abs(saved_s))} {'faster' if saved_s > 0 else 'slower'}" if saved_s else "The same"
-            )
-            self.against.set(words, f"Pinned at {clock(pinned.plan.finish_time_s, 1)}")
-        colour = theme.GOOD if saved_s > 0 else theme.DANGER if saved_s < 0 else theme.MUTED
-        if colour not in self.against.value.styleSheet():
-            self.against.value.setStyleSheet(f"color: {colour};")
-        self.pin.setEnabled(pinned is not policy)
+        self.headline.show_policy(policy, planner.range_of(policy), planner.units)
         warned = f" ({len(policy.warnings)})" if policy.warnings else ""
         self.tabs.setTabText(list(VIEWS).index("Course"), f"Course{warned}")
-        self._wait(self._planner.solving.busy)
         self._show_view()
 
     def show_status(self) -> None:
-        planner = self._planner
-        slow = planner.solving.busy and not self._patience.isActive()
-        self.progress.setVisible(slow)
-        if slow:
-            self.status.setText("Compiling the solver, this once…" if planner.compiling else "Solving…")
-        else:
-            self.status.setText(
-                "This is the last plan that could be solved"
-                if planner.error and not planner.bench.solved
-                else ""
-            )
+        planner, policy, pinned = self._planner, self._planner.bench.policy, self._planner.bench.pinned
+        words, role = "", "caption"
+        if policy and pinned and pinned is not policy:
+            saved_s = pinned.plan.finish_time_s - policy.plan.finish_time_s
+            size = gap(abs(saved_s), int(abs(saved_s) < 100)).removeprefix("+")
+            words, role = (f"{size} faster", "good") if saved_s > 0 else (f"{size} slower", "error")
+            words = f"{words} than {finish_clock(pinned.plan.finish_time_s)}"
+            if abs(saved_s) < 0.05:
+                words, role = "The same time as the baseline", "caption"
+        self.pin.setVisible(bool(words))
+        if planner.compiling:
+            words, role = "Tuning Derny to this computer, this once…", "caption"
+        self.status.setText(words)
+        restyle(self.status, "role", role)
+        # Figures for something other than what is set must not look current.
+        self.headline.setEnabled(not planner.error)
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
@@ -132,12 +110,8 @@ class Board(Card):
         elif not any(task.busy for task in self.window().findChildren(Task)):
             self.view(next(name for name in VIEWS if name not in self._views))
 
-    def _wait(self, busy: bool) -> None:
-        (self._patience.start if busy else self._patience.stop)()
-        self.show_status()
-
     def _show_view(self) -> None:
-        view = self.view(list(VIEWS)[self.tabs.currentIndex()])
+        view = self.view(self.showing)
         self._stack.setCurrentWidget(view)
         if self._planner.bench.policy and self.isVisible():
             view.show_policy(self._planner.bench.policy)

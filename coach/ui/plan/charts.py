@@ -7,9 +7,9 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
 from coach.ui import theme
-from coach.ui.plots import LinkedCursor, Plot, plan_words
+from coach.ui.plots import LinkedCursor, Plot
 from coach.ui.widgets import column
-from coach.units import Units, clock
+from coach.units import Units, clock, effort_word
 from policies.arrays import Floats
 from policies.plan import Plan
 
@@ -37,12 +37,12 @@ class Profile(Plot):
     """The road's heights, coloured by the plan's modes."""
 
     def __init__(self) -> None:
-        super().__init__("Height, coloured by mode", x_axis=False)
+        super().__init__("Height, coloured by effort", x_axis=False)
         self._area = self.mode_area()
 
     def show_policy(self, policy: "Policy", units: Units) -> None:
         road, (floor_m, top_m) = policy.road, height_range(policy.road.elevation_m)
-        words = plan_words(policy.plan, policy.planned_rider.cp_w)
+        words = policy.words
         self._area.set_profile(road.edges_m, road.elevation_m, policy.plan.distance_m, words, floor_m)
         self.set_axis("left", f"Height, {units.height_unit}", units.height_unit_m)
         self.setYRange(floor_m, top_m, padding=0)
@@ -75,7 +75,7 @@ class Charts(QWidget):
         plan = policy.plan
         plans = [plan] if pinned is None or pinned is policy else [plan, pinned.plan]
         self.profile.show_policy(policy, units)
-        self._targets.set_steps(plan.distance_m, plan.target_w, plan_words(plan, policy.planned_rider.cp_w))
+        self._targets.set_steps(plan.distance_m, plan.target_w, policy.words)
         draw_along(self._w_prime, plan, plan.w_prime_j)
         draw_along(self._speed, plan, plan.speed_m_s)
         other = plans[-1]
@@ -88,7 +88,7 @@ class Charts(QWidget):
         self.tank.setYRange(0, max(one.w_prime_j[0] for one in plans), padding=0.06)
         self.speed.setYRange(0, 1.08 * max(one.speed_m_s.max() for one in plans), padding=0)
         self.target.set_axis("left", "Target, W")
-        self.tank.set_axis("left", "W′, kJ", 1000)
+        self.tank.set_axis("left", "W′ left, kJ", 1000)
         self.speed.set_axis("left", units.speed_unit, units.speed_unit_m_s)
         self.speed.set_axis("bottom", "", units.distance_unit_m)
 
@@ -102,7 +102,7 @@ class Charts(QWidget):
 def reading_at(policy: "Policy", distance_m: float, units: Units) -> str:
     """All that the charts show at one place."""
     plan, road = policy.plan, policy.road
-    target = plan.targets[policy.hold_at(distance_m)]
+    target = plan.targets[hold := policy.hold_at(distance_m)]
     time_s, w_prime_j, speed_m_s = (
         float(np.interp(distance_m, plan.distance_m, values))
         for values in (plan.time_s, plan.w_prime_j, plan.speed_m_s)
@@ -110,7 +110,7 @@ def reading_at(policy: "Policy", distance_m: float, units: Units) -> str:
     height_m = np.interp(distance_m, road.edges_m, road.elevation_m)
     parts = [
         f"{units.distance(distance_m, 2)} at {clock(time_s)}",
-        f"{target.word(policy.planned_rider.cp_w)} {target.power_w:.0f} W",
+        f"{effort_word(policy.words[hold])} {target.power_w:.0f} W",
         f"W′ {w_prime_j / policy.rider.w_prime_j:z.0%}",
         units.speed(speed_m_s),
         f"{height_m / units.height_unit_m:z.0f} {units.height_unit}",

@@ -1,4 +1,4 @@
-"""This plan beside the pinned one, and where along the course the difference is made."""
+"""This plan beside the baseline, and where along the course the difference is made."""
 
 from typing import TYPE_CHECKING
 
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 class CompareView(View):
     def __init__(self, planner: Planner) -> None:
         super().__init__(planner)
-        self.profile, self.lead = Profile(), Plot("Time ahead of the pinned plan")
+        self.profile, self.lead = Profile(), Plot("Time ahead of the baseline")
         self._line = self.lead.line(theme.ACCENT, fill=True)
         self.reading = ElidedLabel(role="caption")
-        self.table = Table("The two plans", ["", "Pinned", "This plan", "Change"])
+        self.table = Table("The two plans", ["", "Baseline", "This plan", "Change"])
         self.table.horizontalHeader().setMaximumSectionSize(125)
         self.saved = button(
             "Compare with a saved plan…", lambda: LibraryDialog(self, planner, pinning=True).open()
@@ -42,7 +42,7 @@ class CompareView(View):
         self.profile.show_policy(policy, units)
         draw_along(self._line, policy.plan, ahead_s)
         self.lead.setYRange(min(ahead_s.min(), -1), max(ahead_s.max(), 1))
-        self.lead.set_axis("left", "Ahead of the pinned plan, s")
+        self.lead.set_axis("left", "Ahead of the baseline, s")
         self.lead.set_axis("bottom", units.distance_unit, units.distance_unit_m)
         self.linked.set_span(0, policy.length_m)
         self.table.set_rows(comparison(policy, pinned, units))
@@ -51,9 +51,11 @@ class CompareView(View):
     def _point_at(self, distance_m: float | None) -> None:
         policy, pinned = self.planner.bench.policy, self.planner.bench.pinned
         if policy is None or pinned is None or pinned is policy:
-            self.reading.setText("This is the pinned plan. Move a slider, or change a setting.")
+            self.reading.setText(
+                "This is the baseline. Change the bike, the effort or the weather to compare."
+            )
         elif distance_m is None:
-            self.reading.setText("Where the line rises, this plan gains on the pinned one.")
+            self.reading.setText("Where the line rises, this plan gains on the baseline.")
         else:
             edge = int(abs(policy.plan.distance_m - distance_m).argmin())
             ahead_s, where = lead_s(policy, pinned)[edge], self.planner.units.distance(distance_m, 2)

@@ -5,51 +5,60 @@ from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QMenu, QProgressBar, QStackedWidget, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from coach import library
 from coach.ui import theme
 from coach.ui.new_rider import RiderForm
 from coach.ui.plan.board import Board
-from coach.ui.plan.sliders import Sliders, WorthCard
+from coach.ui.plan.side import Side
 from coach.ui.plan.toolbar import Toolbar
-from coach.ui.widgets import STRETCH, Banner, Card, EmptyState, button, column, label, panel, row, scrolled
+from coach.ui.progress import Progress
+from coach.ui.widgets import (
+    STRETCH,
+    Banner,
+    Card,
+    EmptyState,
+    button,
+    column,
+    label,
+    menu_button,
+    panel,
+    row,
+    scrolled,
+)
 from policies.rider import Rider
 
 if TYPE_CHECKING:
     from coach.ui.shell import Shell
 
-COMPILING = (
-    "Compiling the solver for this computer. This happens only the first time, and takes up to a minute."
-)
-_SIDE_PX = 256
-_WARNING_LETTERS = 190
+COMPILING = "Derny is tuning itself to this computer. That happens only once, and takes up to a minute."
+_SIDE_PX = 276
+_WARNING_LETTERS = 150
 
 
 class PlanPage(QWidget):
     def __init__(self, shell: "Shell") -> None:
         super().__init__()
+        self._shell = shell
         self.planner = planner = shell.planner
         self._warned: tuple[str, ...] = ()
-        self.toolbar = Toolbar(planner)
+        self.toolbar, self.side, self.board = Toolbar(planner), Side(planner), Board(planner)
+        self.warning, self.stale = Banner(), Banner(closable=False)
         self.empty, self.asking, self.waiting = self._empty(), self._asking(), self._waiting()
-        self.sliders, self.worth, self.board = Sliders(planner), WorthCard(planner), Board(planner)
-        self.warning, self.rider_change = Banner(), Banner(closable=False)
-        side = scrolled(panel(column(self.sliders, self.worth, STRETCH, gap=12)))
-        side.setFixedWidth(_SIDE_PX)
-        # Messages stand beside the sliders, never above them, so that none moves under the mouse.
-        centre = column(self.rider_change, self.warning, self.board, gap=theme.TIGHT)
-        centre.setStretchFactor(self.board, 1)
-        self.working = panel(row(side, centre, gap=12))
+        # Messages stand beside the controls and under the tabs, so that none moves under the mouse.
+        self.working = panel(column(self.board, self.stale, self.warning, gap=theme.TIGHT))
+        self._side = scrolled(self.side)
+        self._side.setFixedWidth(_SIDE_PX)
         self._stack = QStackedWidget()
         for stage in (self.empty, self.asking, self.waiting, self.working):
             self._stack.addWidget(stage)
-        layout = column(self.toolbar, self._stack, gap=12)
+        layout = column(self.toolbar, row(self._side, self._stack, gap=12), gap=12)
         layout.setContentsMargins(theme.MARGIN, 12, theme.MARGIN, theme.GAP)
         self.setLayout(layout)
         planner.changed.connect(self._show_state)
         planner.planned.connect(self._show_plan)
-        planner.solving.progressed.connect(self._show_progress)
+        self.board.tabs.currentChanged.connect(self._show_state)
         shell.units_changed.connect(self._show_units)
         planner.recall()
         self._show_plan(sliding=False)
@@ -63,38 +72,33 @@ class PlanPage(QWidget):
 
     def _empty(self) -> EmptyState:
         self.open = button("Open a course…", self.toolbar.choose_course, "primary")
-        self.samples, menu = button("Try a sample "), QMenu(self)
-        self.toolbar.add_samples(menu)
-        self.samples.setMenu(menu)
-        self.demo = button("Watch the demo", self.planner.shell.demo, tip="A simulated rider, being coached")
+        self.samples = menu_button("Try a sample")
+        self.toolbar.add_samples(self.samples.menu())
         self.library = button("Library…", self.toolbar.open_library)
         return EmptyState(
             "Drop a course here to plan a race",
-            "A GPX, TCX, FIT, CSV or PerfPro file will do, or any recorded ride.\n"
-            "New here? The demo shows what a rider sees, with no trainer.",
-            *(self.open, self.samples, self.demo, self.library),
+            "A GPX, TCX, FIT, CSV or PerfPro file will do, or any recorded ride.",
+            *(self.open, self.samples, self.library),
         )
 
     def _asking(self) -> QWidget:
         self.form = RiderForm(self.planner.units)
         self.form.entered.connect(self._take_rider)
-        self.first_demo = button("Watch the demo", self.planner.shell.demo, "quiet")
+        self.demo = button("Watch the demo", self._shell.demo, "quiet", "A simulated rider, being coached")
         words = label("Welcome to Derny", "title"), label("Three answers give you a race plan.", "muted")
-        card = Card("", column(*words, gap=4), 4, self.form, 4, row(self.first_demo, STRETCH, self.form.done))
+        card = Card("", column(*words, gap=4), 8, self.form, 8, row(self.demo, STRETCH, self.form.done))
         card.body.setContentsMargins(*[theme.MARGIN] * 4)
         card.setFixedWidth(470)
         return panel(column(STRETCH, row(STRETCH, card, STRETCH), 48, STRETCH))
 
     def _take_rider(self, rider: Rider) -> None:
-        shell = self.planner.shell
-        shell.set_units(replace(shell.units, pounds=bool(self.form.unit.current())))
-        shell.add_rider(rider)
+        self._shell.set_units(replace(self._shell.units, pounds=bool(self.form.unit.current())))
+        self._shell.add_rider(rider)
 
     def _waiting(self) -> EmptyState:
-        self._progress = QProgressBar()
-        self._progress.setFixedWidth(240)
-        self._progress.setAccessibleName("Working")
-        return EmptyState("", "", self._progress)
+        self.progress = Progress(self.planner.solving, self.planner.cancel, 240)
+        self.retry = button("Plan again", self.planner.retry)
+        return EmptyState("", "", panel(column(self.progress, row(STRETCH, self.retry, STRETCH))))
 
     def _show_state(self) -> None:
         planner, bench = self.planner, self.planner.bench
@@ -105,12 +109,15 @@ class PlanPage(QWidget):
         else:
             stage = self.waiting if bench.course or planner.loading.busy else self.empty
         self.toolbar.setVisible(bench.problem is not None)
+        # The course's editor needs the room.
+        editing = stage is self.working and self.board.showing == "Course" and not planner.error
+        self._side.setVisible(bench.problem is not None and not editing)
         self.toolbar.refresh()
-        self.worth.refresh()
+        self.side.refresh()
         if stage is self.working:
-            self.sliders.refresh()
             self.board.show_status()
-            self._show_rider_change()
+            self._show_staleness()
+            self.warning.setVisible(bool(self.warning.text()) and not editing)
         elif stage is self.waiting:
             self._show_wait()
         elif stage is self.empty:
@@ -118,43 +125,48 @@ class PlanPage(QWidget):
                 any(library.entries(subfolder) for subfolder in ("plans", "courses", "rides"))
             )
         if stage is not self.stage:
+            was_asking = self.stage is self.asking
             self._stack.setCurrentWidget(stage)
-            if self.isVisible():
-                (self.form if stage is self.asking else self).setFocus()
+            self.setFocusProxy(self.form if stage is self.asking else None)  # type: ignore[arg-type]
+            if self.isVisible() and (was_asking or stage is self.asking):
+                self.setFocus()
 
     def _show_wait(self) -> None:
         planner = self.planner
-        busy = planner.loading.busy or planner.solving.busy
-        if planner.error and not busy:
-            title, text = "No plan yet", "Change the settings, or choose another course or rider."
+        if planner.error:
+            title, text = "No plan yet", planner.error
         else:
             title = "Reading…" if planner.loading.busy else "Planning…"
             text = COMPILING if planner.compiling else ""
         self.waiting.title.setText(title)
         self.waiting.text.setText(text)
-        self._progress.setRange(0, 0)
-        self._progress.setVisible(busy)
-
-    def _show_progress(self, share: float) -> None:
-        if self.stage is self.waiting:
-            self._progress.setRange(0, 100)
-            self._progress.setValue(round(100 * share))
+        self.retry.setVisible(planner.cancelled)
 
     def _show_plan(self, sliding: bool) -> None:
         self.board.refresh()
-        self._show_state()
         policy = self.planner.bench.policy
         if policy and not sliding and policy.warnings != self._warned:
             self._warned = policy.warnings
             self.warning.tell(_briefly(policy.warnings), "warning", ("See the course", self._see_course))
+        self._show_state()
 
     def _see_course(self) -> None:
         self.warning.clear()
         self.board.show_view("Course")
 
-    def _show_rider_change(self) -> None:
-        state = self.planner.state
-        self.rider_change.tell(state.stale, "warning", ("Plan again", state.plan_again))
+    def _show_staleness(self) -> None:
+        """Why the plan on show is not the one for what is set, and the click that cures it."""
+        planner, state = self.planner, self.planner.state
+        if planner.cancelled:
+            self.stale.tell(
+                "This plan is from before the last change.", "warning", ("Plan again", planner.retry)
+            )
+        elif planner.error:
+            why = "" if self.side.effort.explains_error else f"{planner.error} "
+            back = "Go back to it", planner.go_back
+            self.stale.tell(f"{why}This is the last plan that could be made.", "warning", back)
+        else:
+            self.stale.tell(state.stale, "warning", ("Plan again", state.plan_again))
 
     def _show_units(self) -> None:
         self.form.show_units(self.planner.units)
@@ -162,7 +174,7 @@ class PlanPage(QWidget):
 
 
 def _briefly(warnings: tuple[str, ...]) -> str:
-    """The first sentence of each, as far as two lines allow. The Course tab has them whole."""
+    """The first sentence of each, as far as a line or two allow. The Course tab has them whole."""
     if len(warnings) == 1:
         return warnings[0]
     sentences = [warning.partition(". ")[0].removesuffix(".") + "." for warning in warnings]

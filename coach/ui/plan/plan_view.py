@@ -15,7 +15,7 @@ from coach.ui.plan.view import View
 from coach.ui.planner import Planner
 from coach.ui.plots import AXIS_WIDTH
 from coach.ui.widgets import STRETCH, ElidedLabel, Table, button, column, label, legend, panel, row
-from coach.units import clock
+from coach.units import clock, effort_word
 from policies.plan import Mode
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ class PlanView(View):
                     "–".join(
                         f"{at_m / units.distance_unit_m:.{decimals}f}" for at_m in (one.from_m, one.to_m)
                     ),
-                    "Coast" if one.mode is Mode.COAST else f"{one.word} {one.power_w:.0f} W",
+                    "Coast" if one.mode is Mode.COAST else f"{effort_word(one.word)} {one.power_w:.0f} W",
                     clock(one.duration_s),
                     f"{one.grade:z.1%}".replace("-", "−"),
                     f"{one.w_prime_after_j / policy.rider.w_prime_j:z.0%}",
@@ -138,8 +138,8 @@ class PlanView(View):
         elif chosen := self._chosen():
             self.reading.setText(describe(chosen, units))
         else:
-            behind = "" if pinned is self._policy else " The thin grey lines are the pinned plan."
-            self.reading.setText(f"Point at a chart to read it.{behind}")
+            behind = "" if pinned is self._policy else " Grey is the baseline."
+            self.reading.setText(f"Point at a chart to read it. W′ is your reserve for hard efforts.{behind}")
 
 
 @cache

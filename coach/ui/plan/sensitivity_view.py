@@ -8,7 +8,7 @@ from coach.ui import theme
 from coach.ui.plan.view import StudyView
 from coach.ui.planner import Planner
 from coach.ui.widgets import STRETCH, Table, column, label, panel, row, scrolled
-from coach.units import clock, gap
+from coach.units import finish_clock, gap
 from policies.problem import Problem
 
 if TYPE_CHECKING:
@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from policies.sensitivity import Sensitivity
 
 _MEANINGS = {
-    "Wrong belief": "The plan assumes the change, but the rider and the day are as given.",
-    "Real change": "It is true, and the plan knows. No pacing wins this back.",
-    "Unaware": "Lost on top of that when it is true and the plan does not know.",
+    "Guessed wrong": "You plan for the change, and it does not come. This is what the wrong pacing costs.",
+    "It comes true": "It comes, and you planned for it. No pacing wins this back.",
+    "By surprise": "It comes, and you had not planned for it. This is lost on top.",
 }
 
 
@@ -38,7 +38,7 @@ class SensitivityView(StudyView):
         other = column(label("Another rider on this plan", "strong"), self.other, self.following, gap=6)
         side = scrolled(panel(column(*meanings, other, STRETCH, gap=12)))
         side.setFixedWidth(300)
-        waiting = label("Solving the plan again for each change…", "caption")
+        waiting = label("Planning again for each change…", "caption")
         waiting.hide()
         self.study.busy_changed.connect(waiting.setVisible)
         status = row(waiting, self.progress, STRETCH)
@@ -50,13 +50,11 @@ class SensitivityView(StudyView):
         chosen = self.other.currentData()
         self.other.clear()
         self.other.addItem("Nobody")
-        for stored in self.planner.state.profiles.all:
-            if stored.path != self.planner.bench.rider_path:
+        for stored in self.planner.state.riders:
+            if stored.path != self.planner.state.rider_path:
                 self.other.addItem(stored.rider.name, str(stored.path))
         self.other.setCurrentIndex(max(self.other.findData(chosen), 0))
-        others = [
-            one.rider for one in self.planner.state.profiles.all if str(one.path) == self.other.currentData()
-        ]
+        others = [one.rider for one in self.planner.state.riders if str(one.path) == self.other.currentData()]
 
         def work() -> "Sensitivity":
             from policies.sensitivity import sensitivity
@@ -71,7 +69,7 @@ class SensitivityView(StudyView):
         self.table.set_rows(
             [
                 [
-                    case.name,
+                    case.name.replace("Mass ", "Weight "),
                     *(gap(lost_s, 1) for lost_s in (case.wrong_belief_s, case.real_change_s, case.unaware_s)),
                 ]
                 for case in result.cases
@@ -81,5 +79,6 @@ class SensitivityView(StudyView):
         last = result.cases[-1]
         finish_s = result.finish_time_s + last.real_change_s + last.unaware_s
         self.following.setText(
-            f"They finish in {clock(finish_s, 1)}: {gap(last.unaware_s, 1)} on their own plan." * with_other
+            f"They finish in {finish_clock(finish_s)}: {gap(last.unaware_s, 1)} on their own plan."
+            * with_other
         )

@@ -1,21 +1,37 @@
-"""Every setting of a solve, on one sheet."""
+"""The settings of a plan that the page itself has no room for. Those of the model are under Advanced."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QGridLayout, QLayout, QWidget
 
-from coach.planning.options import CHOICES, DEFAULTS, Option, option_groups, settings_of, values_of
+from coach.planning.options import (
+    CHOICE_LABELS,
+    CHOICES,
+    DEFAULTS,
+    Option,
+    option_groups,
+    reconciled,
+    settings_of,
+    values_of,
+)
 from coach.ui import theme
+from coach.ui.fields import Field
 from coach.ui.planner import Planner
-from coach.ui.widgets import STRETCH, Banner, button, column, label, row, set_tip
+from coach.ui.widgets import STRETCH, Disclosure, button, column, label, panel, row, set_tip
 from policies.errors import InputError
 
-_CHOICE_TIPS = {
-    "physics": "Outdoors, or the paper's trainer, which has no air drag and no descents",
-    "method": "Derny's own solver, or the paper's, which takes far longer",
+_COLUMNS = {
+    "Course": ("physics", "laps", "from_m", "to_m", "altitude_m"),
+    "Weather": ("forecast", "wind_m_s", "wind_from_deg", "temperature_c", "humidity"),
+    "Riding": ("acclimatised", "reserve", "start_speed_m_s", "max_speed_m_s", "grip_g"),
 }
+_ADVANCED = (("smooth_m", "hold_m"), ("shelter", "air_density_kg_m3"), ("intensity", "method"))
+# A forecast takes their place.
+_TYPED_WEATHER = ("wind_m_s", "wind_from_deg", "temperature_c", "humidity")
 
 
 class SettingsDialog(QDialog):
@@ -24,77 +40,89 @@ class SettingsDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Settings")
         self._planner = planner
-        self._groups = option_groups(planner.units)
-        self._options = [option for group in self._groups.values() for option in group]
-        self.fields: dict[str, QLineEdit] = {}
+        self._shown = self._before = values_of(planner.bench.settings, planner.bench.smooth_m)
+        self._options = {one.key: one for group in option_groups(planner.units).values() for one in group}
+        self.fields: dict[str, Field] = {}
         self.choices: dict[str, QComboBox] = {}
-        self.problem = Banner(closable=False)
         self.apply = button("Apply", self._apply, "primary")
-        self.apply.setDefault(True)
         self.defaults = button("Defaults", lambda: self._show(DEFAULTS))
-        names = list(self._groups)
-        sheet = row(self._grid(names[:2]), self._grid(names[2:]), gap=40)
+        usual = row(*(self._grid(keys, name) for name, keys in _COLUMNS.items()), gap=32)
+        more = panel(row(*map(self._grid, _ADVANCED), gap=32))
+        self.advanced = Disclosure("Advanced", more)
+        title = column(label("Settings", "title"), label("They hold for this course only.", "muted"), gap=2)
         buttons = row(self.defaults, STRETCH, button("Cancel", self.reject), self.apply)
-        self.setLayout(column(sheet, self.problem, buttons, margin=theme.MARGIN))
-        self._show(values_of(planner.bench.settings, planner.bench.smooth_m))
+        layout = column(title, usual, row(self.advanced, STRETCH), more, buttons, margin=theme.MARGIN)
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        self.setLayout(layout)
+        self.apply.setDefault(True)
+        self.choices["forecast"].currentIndexChanged.connect(self._enable)
+        self._show(self._before)
+        self.advanced.setChecked(
+            any(self._before[key] != DEFAULTS[key] for keys in _ADVANCED for key in keys)
+        )
 
-    def _grid(self, names: list[str]) -> QGridLayout:
+    def _grid(self, keys: tuple[str, ...], title: str = "") -> QGridLayout:
         grid = QGridLayout()
         grid.setSpacing(theme.TIGHT)
-
-        def add(name: str, field: QWidget, unit: str, tip: str) -> None:
-            line, caption = grid.rowCount(), label(name, "muted")
-            field.setAccessibleName(f"{name}, {unit}" if unit else name)
-            field.setAccessibleDescription(tip)
-            field.setFixedWidth(150)
-            for index, part in enumerate((caption, field, label(unit, "muted"))):
+        if title:
+            grid.addWidget(label(title, "heading"), 0, 0, 1, 2)
+        for line, key in enumerate(keys, start=1):
+            name, tip, field = self._choice(key) if key in CHOICES else self._field(self._options[key])
+            caption = label(name, "muted")
+            caption.setFixedSize(112, 34)
+            field.setFixedWidth(160)
+            for index, part in enumerate((caption, field)):
                 set_tip(part, tip)
-                grid.addWidget(part, line, index)
-
-        for name in names:
-            title = label(name, "heading")
-            title.setContentsMargins(0, 0 if name == names[0] else 12, 0, 0)
-            grid.addWidget(title, grid.rowCount(), 0, 1, 3)
-            for key, words in CHOICES.items() if name == "Solver" else ():
-                self.choices[key] = QComboBox()
-                for value, word in words.items():
-                    self.choices[key].addItem(word, value)
-                add(key.capitalize(), self.choices[key], "", _CHOICE_TIPS[key])
-            for option in self._groups[name]:
-                self.fields[option.key] = QLineEdit(
-                    placeholderText=option.blank or option.text(DEFAULTS[option.key])
-                )
-                add(option.label, self.fields[option.key], option.unit, option.tip)
-        grid.setColumnMinimumWidth(0, 110)
+                grid.addWidget(part, line, index, Qt.AlignmentFlag.AlignTop)
         grid.setRowStretch(grid.rowCount(), 1)
         return grid
 
-    def _show(self, values: Mapping[str, Any]) -> None:
-        self._shown = values
-        self.problem.clear()
-        for option in self._options:
-            self.fields[option.key].setText(option.text(values[option.key]))
-        for key, choice in self.choices.items():
-            choice.setCurrentIndex(choice.findData(values[key]))
+    def _choice(self, key: str) -> tuple[str, str, QWidget]:
+        name, tip = CHOICE_LABELS[key]
+        choice = self.choices[key] = QComboBox()
+        choice.setAccessibleName(name)
+        choice.addItems(list(self._offered(key).values()))
+        return name, tip, choice
 
-    def _value(self, option: Option) -> float | None:
+    def _offered(self, key: str) -> dict[Any, str]:
+        """The forecast is a choice only once there is one."""
+        return CHOICES[key] | ({} if self._before[key] in CHOICES[key] else {self._before[key]: "Forecast"})
+
+    def _field(self, option: Option) -> tuple[str, str, QWidget]:
+        blank = option.blank or option.text(DEFAULTS[option.key])
+        self.fields[option.key] = Field(option.label, partial(self._read, option), option.unit, blank)
+        return option.label, option.tip, self.fields[option.key]
+
+    def _read(self, option: Option, text: str) -> float | None:
         """A field that was left alone keeps its exact value, whatever unit it was shown in."""
-        field, shown = self.fields[option.key], self._shown[option.key]
-        try:
-            return shown if field.text() == option.text(shown) else option.parse(field.text())
-        except InputError:
-            field.setFocus()
-            field.selectAll()
-            raise
+        shown = self._shown[option.key]
+        value: float | None = shown if text == option.text(shown) else option.read(text)
+        settings_of({option.key: value})
+        return value
+
+    def _show(self, values: Mapping[str, Any]) -> None:
+        self._shown = dict(values)
+        for key, field in self.fields.items():
+            field.show_text(self._options[key].text(values[key]), overwrite=True)
+        for key, choice in self.choices.items():
+            choice.setCurrentIndex(list(self._offered(key)).index(values[key]))
+        self._enable()
+
+    def _enable(self) -> None:
+        for key in _TYPED_WEATHER:
+            self.fields[key].setEnabled(self.choices["forecast"].currentIndex() == 0)
 
     def _apply(self) -> None:
-        try:
-            numbers = {option.key: self._value(option) for option in self._options}
-            chosen = settings_of(
-                numbers | {key: choice.currentData() for key, choice in self.choices.items()}
-            )
-        except InputError as error:
-            self.problem.tell(str(error), "error")
+        values = {key: list(self._offered(key))[one.currentIndex()] for key, one in self.choices.items()}
+        for key, field in self.fields.items():
+            with suppress(InputError):
+                values[key] = field.value()
+        if (values.get("to_m") or 1e9) <= values.get("from_m", 0):
+            self.fields["to_m"].mark("It must be after the start.")
+        if wrong := [key for key, field in self.fields.items() if field.wrong]:
+            self.advanced.setChecked(self.advanced.isChecked() or any(wrong[0] in keys for keys in _ADVANCED))
+            self.fields[wrong[0]].setFocus()
             return
         self.accept()
-        self._planner.apply_settings(*chosen)
+        changes = {key: value for key, value in values.items() if value != self._before[key]}
+        self._planner.apply_settings(*settings_of(reconciled(self._before, changes)))

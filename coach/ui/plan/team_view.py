@@ -1,11 +1,12 @@
 """Several riders on one course or more, each with a plan of their own."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem
 
 from coach import library
 from coach.exports.devices import Device
@@ -18,16 +19,17 @@ from coach.ui.plan.export_dialog import ExportDialog
 from coach.ui.plan.exporting import export, file_name
 from coach.ui.plan.view import StudyView
 from coach.ui.planner import Planner
+from coach.ui.progress import Progress
 from coach.ui.tasks import Task
 from coach.ui.widgets import ElidedLabel, Table, button, column, label, panel, row
-from coach.units import clock, gap
+from coach.units import finish_clock, gap
 from policies.errors import InputError
 
 if TYPE_CHECKING:
     from policies.policy import Policy
 
-_HEADINGS = ["Rider", "Course", "Finish", "Behind", "Speed", "Power", "Pacing gain"]
-_COURSE = 1
+_HEADINGS = ["Rider", "Bike", "Course", "Finish", "Behind", "Speed", "Power", "Pacing gain"]
+_COURSE = 2
 
 
 class TickList(QListWidget):
@@ -69,39 +71,39 @@ class TeamView(StudyView):
         self._standings: list[Standing] = []
         self._saving = Task(self)
         self.riders, self.courses = TickList("Riders in the team"), TickList("Other courses to plan")
+        self.every_bike = QCheckBox("On each of their bikes")
+        self.every_bike.setChecked(True)
         self._other_courses = panel(column(label("Also on", "caption"), self.courses, gap=6))
-        self.table = Table("The team's results", _HEADINGS, text_columns=2)
+        self.table = Table("The team's results", _HEADINGS, text_columns=3)
         self.table.horizontalHeader().setMaximumSectionSize(150)
         self.problems = label(role="warning", wrap=True)
-        self.save = button("Save all", self._save_all, tip="A policy for each row, in the library")
+        self.save = button("Save all", self._save_all, tip="A plan for each row, in the library")
         self.export = button("Export all…", self._ask_device, tip="A file for each row, in a folder")
-        hint = ElidedLabel("Each with their own values. Double-click for the plan.", "caption")
-        lists = column(label("Who rides", "caption"), self.riders, self._other_courses, gap=6)
+        hint = ElidedLabel("Double-click a row for its plan.", "caption")
+        lists = column(
+            label("Who rides", "caption"), self.riders, self.every_bike, self._other_courses, gap=6
+        )
         lists.setStretch(1, 3)
-        lists.setStretch(2, 2)
+        lists.setStretch(3, 2)
         side = panel(lists)
-        side.setFixedWidth(200)
-        actions = row(hint, self.progress, self.save, self.export)
+        side.setFixedWidth(180)
+        actions = row(hint, self.progress, Progress(self._saving), self.save, self.export)
         actions.setStretch(0, 1)
         self.setLayout(row(side, column(self.table, self.problems, actions, gap=8), gap=theme.GAP))
-        for ticks in (self.riders, self.courses):
-            ticks.changed.connect(lambda: planner.when_solved(self.show_policy))
+        for changed in (self.riders.changed, self.courses.changed, self.every_bike.toggled):
+            changed.connect(lambda: planner.when_solved(self.show_policy))
         self.table.activated.connect(lambda index: self._open(self._standings[index.row()]))
         self._saving.failed.connect(planner.failed)
-        self._saving.busy_changed.connect(self.show_busy)
-        self._saving.progressed.connect(self.show_progress)
 
     def show_policy(self, policy: "Policy") -> None:
-        riders, own = self.planner.state.profiles.all, self.planner.bench.course_path
-        # Until the coach chooses: their own riders, or, with none, the built-in ones.
-        samples = all(stored.built_in for stored in riders)
-        self.riders.offer([(one.path, one.rider.name, one.built_in == samples) for one in riders])
+        riders, own = self.planner.state.riders, self.planner.bench.course_path
+        self.riders.offer([(one.path, one.rider.name, True) for one in riders])
         self.courses.offer(
             [(one.path, one.name, False) for one in library.entries("courses") if one.path != own]
         )
         self._other_courses.setVisible(self.courses.count() > 0)
         lineup = self._lineup(policy)
-        question = lineup, riders
+        question = lineup, riders, policy.rider, self.every_bike.isChecked()
         self.study.ask(question, lambda: lineup.standings(self.study.progress), self._take)
         self.table.setEnabled(self.study.answers(question))
         for action in (self.save, self.export):
@@ -109,7 +111,8 @@ class TeamView(StudyView):
         self._show_standings()
 
     def _lineup(self, policy: "Policy") -> Lineup:
-        return Lineup(policy.course, policy.settings, self.courses.ticked, self.riders.ticked)
+        problems = partial(self.planner.state.problems_of, every_bike=self.every_bike.isChecked())
+        return Lineup(policy.course, policy.settings, self.courses.ticked, self.riders.ticked, problems)
 
     def _take(self, found: tuple[list[Standing], list[str]]) -> None:
         self._standings = found[0]
@@ -124,11 +127,12 @@ class TeamView(StudyView):
             [
                 [
                     one.rider,
+                    one.bike,
                     one.course,
-                    clock(one.finish_time_s, 1),
+                    finish_clock(one.finish_time_s),
                     ""
                     if one is (leader := leaders[one.course_path])
-                    else gap(one.finish_time_s - leader.finish_time_s, 1),
+                    else gap(one.finish_time_s - leader.finish_time_s),
                     self.planner.units.speed(one.speed_m_s),
                     f"{one.mean_power_w:.0f} W",
                     seconds(one.gain_s),
@@ -139,8 +143,9 @@ class TeamView(StudyView):
 
     def _open(self, standing: Standing) -> None:
         self.planner.state.choose_rider(standing.rider_path)
+        self.planner.state.choose_bike(standing.bike)
         if standing.course_path:
-            self.planner.open_course(standing.course_path)
+            self.planner.open_course(standing.course_path, shelve=False)
         self.plan_wanted.emit()
 
     def _save_all(self) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from assets import built_in_courses
 from coach import library
 from coach.formats.suffixes import COURSE_SUFFIXES, RIDE_SUFFIXES, patterns
-from coach.planning.options import departures
+from coach.planning.options import departures, without_effort
 from coach.ui.dialogs import ask_name, choose_file
 from coach.ui.library_dialog import LibraryDialog
 from coach.ui.plan.exporting import Exporter
@@ -50,7 +50,8 @@ class Toolbar(QWidget):
     def refresh(self) -> None:
         bench = self._planner.bench
         self.course.show_choice(bench.course.name if bench.course else "Choose a course")
-        words = departures(bench.settings, bench.smooth_m, self._planner.units)
+        # The style and the rider's terms stand beside the plan.
+        words = departures(without_effort(bench.settings), bench.smooth_m, self._planner.units)
         self.departures.setText("  ·  ".join(words))
         set_tip(self.departures, ", ".join(words))
         for action in (self.save, self.export, self.ride):

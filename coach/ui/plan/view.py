@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from coach.ui.error_log import guarded
 from coach.ui.plan.study import Study
 from coach.ui.planner import Planner
+from coach.ui.progress import Progress
 
 if TYPE_CHECKING:
     from policies.policy import Policy
@@ -33,9 +34,7 @@ class StudyView(View):
     def __init__(self, planner: Planner) -> None:
         super().__init__(planner)
         self.study = Study(self)
-        self.progress = thin_progress_bar()
-        self.study.progressed.connect(self.show_progress)
-        self.study.busy_changed.connect(self.show_busy)
+        self.progress = Progress(self.study)
         self.study.failed.connect(planner.failed)
         planner.changed.connect(self._give_way)
 
@@ -43,25 +42,6 @@ class StudyView(View):
     def hideEvent(self, event: QHideEvent) -> None:
         self.study.cancel()
 
-    def show_busy(self, busy: bool) -> None:
-        self.progress.setValue(0)
-        self.progress.setVisible(busy)
-
-    def show_progress(self, share: float) -> None:
-        self.progress.setValue(round(100 * share))
-
     def _give_way(self) -> None:
         if not self.planner.bench.solved:
             self.study.cancel()
-
-
-def thin_progress_bar() -> QProgressBar:
-    """It starts hidden, and keeps its place, so that nothing jumps when it shows."""
-    bar = QProgressBar(maximum=100)
-    bar.setAccessibleName("Solving")
-    bar.setFixedSize(120, 6)
-    keeping = bar.sizePolicy()
-    keeping.setRetainSizeWhenHidden(True)
-    bar.setSizePolicy(keeping)
-    bar.hide()
-    return bar

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from coach.files.text import one_line
 from coach.fitting.bikes import BIKE_KINDS, with_new_bike, without_bike
@@ -47,12 +47,6 @@ DEFAULTS = {key: getattr(Rider, key) for key in ("top_speed_m_s", "endurance_exp
     f"bike.{key}": getattr(Bike, key)
     for key in ("drivetrain_efficiency", "wheel_radius_m", "wheel_inertia_kg_m2")
 }
-
-
-class NumberBox(QDoubleSpinBox):
-    def __init__(self, name: str, decimals: int) -> None:
-        super().__init__(decimals=decimals, maximum=9999)
-        self.setAccessibleName(name)
 
 
 class ProfileForm(QWidget):

@@ -119,6 +119,9 @@ class RiderPage(QWidget):
         self.show_tab(FITS)
         self.fits.add(list(paths))
 
+    def close_question(self) -> tuple[str, str, str] | None:
+        return self.prompter.close_question()
+
     def show_tab(self, index: int) -> None:
         self.tabs.set_current(index)
         self._tabs.setCurrentIndex(index)
@@ -213,7 +216,8 @@ class RiderPage(QWidget):
 
     def _begin_test(self, protocol: Protocol) -> None:
         with self._acting():
-            self.prompter.open(protocol, self.guided.picker.spec(), self.guided.picker.strap())
+            setup = self.guided.picker.setup()
+            self.prompter.open(protocol, setup.source, setup.strap, setup.sensors, setup.control)
             self._screens.setCurrentWidget(self.prompter)
 
     def _leave_test(self, message: str = "") -> None:

@@ -9,9 +9,12 @@ from coach.ui import theme
 from coach.units import clock, gap
 from policies.plan import Mode
 from policies.policy_file import load_policy
+from policies.rider import assumed_rider
 from policies.sensitivity import sensitivity
 from policies.solve import solve
 from tests.coach.ui.plan.using import cells, choose_device, choose_path
+
+BEN = assumed_rider("Ben", 75, 290)
 
 
 def shown(page, name):
@@ -36,8 +39,10 @@ def test_the_cursor_reads_the_plan_and_picks_its_efforts(qtbot, page, click):
     assert view.zoom.text() == "Whole course"
 
 
-def test_the_map_shows_each_stored_mode_in_its_colour(qtbot, page):
-    view, tables = shown(page, "Policy map"), page.planner.bench.policy.tables
+def test_the_map_shows_each_stored_mode_in_its_colour(qtbot, page, until):
+    page.planner.change_settings({"style": "limit"})
+    until(lambda: page.planner.bench.solved)
+    view, tables = shown(page, "Target map"), page.planner.bench.policy.tables
     mode = page.planner.bench.policy.target_map(len(tables.w_prime_j))[2]
     for colour in view.image.image[mode == Mode.MAX]:
         assert QColor(*colour.tolist()).hue() == pytest.approx(QColor(theme.MODE_COLOURS["Max"]).hue(), abs=2)
@@ -47,27 +52,31 @@ def test_the_map_shows_each_stored_mode_in_its_colour(qtbot, page):
 
 
 def test_sensitivity_gives_the_commands_figures_and_tries_another_rider(qtbot, page, until):
-    view = shown(page, "Sensitivity")
+    library.add_rider(BEN)
+    page.planner.state.refresh()
+    view = shown(page, "Risks")
     qtbot.keyClick(view.other, Qt.Key.Key_Down)
     until(view.following.text)
     policy = page.planner.bench.policy
-    expected = sensitivity(policy, [page.planner.riders[1].rider]).cases
+    expected = sensitivity(policy, [BEN]).cases
     assert [row[:2] for row in cells(view.table)] == [
-        [case.name, gap(case.wrong_belief_s, 1)] for case in expected
+        [case.name.replace("Mass", "Weight"), gap(case.wrong_belief_s, 1)] for case in expected
     ]
-    assert expected[-1].name == "Subject 6"
+    assert expected[-1].name == "Ben"
 
 
 def test_a_team_is_ranked_saved_and_exported(shell, page, click, until, tmp_path):
+    library.add_rider(BEN)
+    shell.state.refresh()
     view, policy = shown(page, "Team"), page.planner.bench.policy
-    view.riders.item(1).setCheckState(Qt.CheckState.Checked)
     until(lambda: len(cells(view.table)) == 2)
     times_s = {
-        one.name: solve(policy.course, one).plan.finish_time_s for one in map(load_rider, view.riders.ticked)
+        one.name: solve(policy.course, one, policy.settings).plan.finish_time_s
+        for one in map(load_rider, view.riders.ticked)
     }
     ranked = sorted(times_s, key=times_s.get)
-    assert [row[:3] for row in cells(view.table)] == [
-        [name, "Hill", clock(times_s[name], 1)] for name in ranked
+    assert [row[:4] for row in cells(view.table)] == [
+        [name, "Bike", "Hill", clock(times_s[name], 1)] for name in ranked
     ]
     click(view.save)
     until(lambda: "2 plans in the library" in shell.banner.text())
@@ -77,7 +86,7 @@ def test_a_team_is_ranked_saved_and_exported(shell, page, click, until, tmp_path
     choose_device(shell, "Printer, A4")
     choose_path(shell, folder)
     until(lambda: "race" in shell.banner.text())
-    assert sorted(path.name for path in folder.iterdir()) == ["Hill, Ana.pdf", "Hill, Subject 6.pdf"]
+    assert sorted(path.name for path in folder.iterdir()) == ["Hill, Ana.pdf", "Hill, Ben.pdf"]
 
 
 def test_a_team_rides_other_courses_too_and_a_bad_one_stops_nothing(page, until):
@@ -87,7 +96,7 @@ def test_a_team_rides_other_courses_too_and_a_bad_one_stops_nothing(page, until)
     for name in ("Broken", "Flat"):
         view.courses.findItems(name, Qt.MatchFlag.MatchExactly)[0].setCheckState(Qt.CheckState.Checked)
     until(lambda: len(cells(view.table)) == 2)
-    assert [row[:2] for row in cells(view.table)] == [["Ana", "Hill"], ["Ana", "Flat"]]
+    assert [row[:3:2] for row in cells(view.table)] == [["Ana", "Hill"], ["Ana", "Flat"]]
     assert "Broken.csv" in view.problems.text()
     view.table.activated.emit(view.table.model().index(1, 0))
     until(lambda: page.planner.bench.solved and page.planner.bench.policy.length_m == 500)
