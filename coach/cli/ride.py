@@ -17,11 +17,14 @@ if TYPE_CHECKING:
     from coach.live.ghost import Ghost
     from policies.policy import Policy
 
-# "\b" keeps click from running the lines together.
-SOURCE_HELP = "\b\nSources:\n" + "\n".join(f"  {kind.usage:<21}{kind.about}" for kind in SOURCES.values())
+
+class WithSources(click.Command):
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Sources"):
+            formatter.write_dl([(kind.usage, kind.about) for kind in SOURCES.values()])
 
 
-@click.command("ride", epilog=SOURCE_HELP)
+@click.command("ride", cls=WithSources)
 @click.argument("file", metavar="POLICY", type=click.Path(path_type=Path), required=False)
 @click.option("--source", metavar="SOURCE", help="Where readings come from: one of the sources below.")
 @click.option(
@@ -36,7 +39,7 @@ SOURCE_HELP = "\b\nSources:\n" + "\n".join(f"  {kind.usage:<21}{kind.about}" for
     "--trainer",
     type=click.Choice(["slope", "erg"], case_sensitive=False),
     help="slope (the default) gives the road's resistance; erg holds the target. "
-    "Without this, a source that listens by default sets no load.",
+    "Without this, ANT+ only listens.",
 )
 @click.option(
     "--strap", is_flag=False, flag_value="", metavar="[NAME]", help="Add a Bluetooth heart-rate strap."

@@ -38,5 +38,5 @@ stop_after_option = click.option(
     type=click.FloatRange(0, min_open=True),
     metavar="SECONDS",
     callback=_a_number,
-    help="End the ride this long after its start.",
+    help="End the ride this long after its first data.",
 )

@@ -88,9 +88,10 @@ class _Printer:
     def show(self, update: Update) -> None:
         last, self._last = self._last, update
         self._note_fault(update)
-        # A fault that ends the ride at once is said once, as its error.
-        if self._heard or self._patience_s:
-            self._say_what_is_new(update)
+        if not (self._heard or self._patience_s):
+            # A fault here ends the ride at once, and its error is then all that is said.
+            return
+        self._say_what_is_new(update)
         if self._as_json:
             # Ending early repeats the moment before it.
             if not (

@@ -66,5 +66,5 @@ def test_a_device_is_one_file_and_one_line(tmp_path):
     env = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)]), "PYTHONUTF8": "1"}
     said = subprocess.check_output([sys.executable, "-c", USE_IT], cwd=tmp_path, env=env, encoding="utf-8")
     assert "toy[:SHELF]          A toy, on a shelf." in said
-    assert "sim or toy[:SHELF]." in said
+    assert "sim, toy[:SHELF]" in said
     assert said.endswith("toy:top True 123.0\n")
