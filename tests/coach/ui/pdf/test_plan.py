@@ -9,11 +9,13 @@ from coach.files.preferences import Preferences
 from coach.planning.efforts import cost_line, efforts
 from coach.ui.pdf.plan import STRIP_STEPS
 from coach.units import Units, clock, effort_word
+from policies.forecast import CREDIT, Forecast, Place
 from policies.policy_file import save_policy
 from policies.settings import Settings
 from policies.solve import solve
 from tests.coach.planning.samples import ANA, HILL, hill_policy
 from tests.coach.ui.pdf.reading import pdf_text, poppler
+from tests.policies.cases import route
 
 
 @pytest.mark.parametrize(("name", "paper"), [("plan.pdf", "(A4)"), ("plan.letter.pdf", "(letter)")])
@@ -26,9 +28,9 @@ def test_one_page_gives_the_plans_times_distances_and_watts(qapp, tmp_path, name
     assert re.search(rf"(?m)^ *1 +{clock(policy.plan.time_s[10])} ", text)
     table = efforts(policy, STRIP_STEPS)
     strip = poppler("pdftotext", "-layout", "-x", 440, "-y", 350, "-W", 150, "-H", 400, path, "-")
-    assert re.findall(r"(\d+\.\d)\s+([A-Za-z][a-z ]+?)\s+(\d+)", strip) == [
-        (f"{one.from_m / 1000:.1f}", effort_word(one.word), f"{one.power_w:.0f}") for one in table
-    ]
+    printed = re.findall(r"(\d+\.\d)\D+(\d+)", strip.partition("watts")[2])
+    assert printed == [(f"{one.from_m / 1000:.1f}", f"{one.power_w:.0f}") for one in table]
+    assert re.findall("Coast|Ease|Steady|Push|All out", strip) == [effort_word(one.word) for one in table]
     assert cost_line(policy) in " ".join(text.split()) and "Likely finish" in text
 
 
@@ -36,6 +38,15 @@ def test_a_share_of_cp_is_never_called_cp(qapp, tmp_path):
     export_plan(solve(HILL, ANA, Settings(intensity=0.7)), tmp_path / "plan.pdf")
     text = pdf_text(tmp_path / "plan.pdf")
     assert re.findall(r"CP,? (\d+) W", text) == ["250"] and "70% of CP that the plan counts on, 175 W" in text
+
+
+def test_a_forecast_is_credited_however_many_warnings_there_are(qapp, tmp_path):
+    place = Place(48, 8, 0, (6, 6), (0, 0), (18, 18), (0.5, 0.5), (101_000, 101_000))
+    course = replace(route([0, 500], [0, 0]), warnings=("A long warning. " * 200,))
+    export_plan(solve(course, ANA, Settings(forecast=Forecast(0, 0, (place,)))), tmp_path / "plan.pdf")
+    assert f"{CREDIT}. At the start: Wind 11 km/h from the north" in " ".join(
+        pdf_text(tmp_path / "plan.pdf").split()
+    )
 
 
 def test_names_stay_text_and_the_units_are_the_users(qapp, tmp_path):
