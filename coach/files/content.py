@@ -1,6 +1,7 @@
 """The bytes of a user's file: found, unpacked, and within the size limit."""
 
 import io
+import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,6 +17,7 @@ from policies.errors import InputError
 
 _GZIP = b"\x1f\x8b"
 _CHUNK_BYTES = 1 << 20
+_ENCLOSURE = re.compile(r"(?i)\.(png|jpe?g|gif|svg|bmp|dae|xsl|css|html?|pdf|md)$|(^|/)(readme|licen[cs]e)")
 NOT_A_SHEET = (
     "This is a document, or a kind of workbook that Derny does not read. "
     "In the spreadsheet, save the sheet as CSV or .xlsx."
@@ -101,16 +103,14 @@ def _main_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     members = files_in(archive)
     if any(member.filename in ("[Content_Types].xml", "mimetype") for member in members):
         raise InputError(NOT_A_SHEET)
-    # A KMZ holds one map, and its pictures.
-    maps = [member for member in members if member.filename.lower().endswith(".kml")]
-    main = [member for member in maps if member.filename.lower() == "doc.kml"] or maps
-    if len(main) == 1 and not any(
-        member.filename.lower().endswith((".gpx", ".tcx", ".fit", ".gz", ".zip")) for member in members
-    ):
-        return main[0]
-    if len(members) != 1 or members[0].filename.lower().endswith(".zip"):
+    # A KMZ holds pictures and models beside its map, and a race's download may hold a leaflet.
+    main = [member for member in members if member.filename.lower() == "doc.kml"] or [
+        member for member in members if not _ENCLOSURE.search(member.filename)
+    ]
+    main = main or members
+    if len(main) != 1 or main[0].filename.lower().endswith(".zip"):
         raise SeveralFiles(
             f"This zip holds {len(members):,} files, not one course or ride. Unpack it, and open the one "
             "that you want; or, if it is an account export, fit a rider from the whole of it."
         )
-    return members[0]
+    return main[0]

@@ -38,7 +38,14 @@ def dropouts(columns: dict[str, Floats]) -> Flags:
         else:
             working = evenness > 0.5 and (cadence or _speed_kept(columns, start, end, edges_w))
         dropped[start:end] = working
-    return dropped & (power_w == 0)
+    return dropped & (power_w == 0) & ~standing(columns)
+
+
+def standing(columns: dict[str, Floats]) -> Flags:
+    """The samples at which the bike is known to stand. A cadence sensor may hold its value through them."""
+    if "distance_m" not in columns:
+        return np.zeros(len(columns["time_s"]), bool)
+    return (np.diff(columns["distance_m"], prepend=0) == 0) & ~(columns["speed_m_s"] > 0)
 
 
 def _cadence_kept(columns: dict[str, Floats], start: int, end: int) -> bool | None:

@@ -17,7 +17,10 @@ def clean_markers(columns: dict[str, Floats]) -> None:
     if "elevation_m" not in columns:
         return
     elevation_m = columns["elevation_m"]
-    marked = np.isin(np.round(elevation_m), _MARKERS_M) | (abs(elevation_m) > 1e5)
+    marked = np.isin(np.round(elevation_m), _MARKERS_M)
+    # Wild values are markers too, unless they are the rule, as in another unit.
+    if (wild := abs(elevation_m) > 1e5).mean() < 0.5:
+        marked |= wild
     if "latitude_deg" not in columns:
         for start, end in runs(marked & (abs(elevation_m) < 5000)):
             marked[start:end] = end - start > 1 and (elevation_m[start:end] == elevation_m[start]).all()

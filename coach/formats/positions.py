@@ -86,7 +86,9 @@ def clean_positions(columns: dict[str, Floats]) -> int:
     good[good] = ~_stray_ends(latitude_deg[good], longitude_deg[good])
     if good.sum() < 2:
         return 0
-    longitude_deg = np.where(longitude_deg > 180, longitude_deg - 360, longitude_deg)
+    longitude_deg = np.where(
+        abs(longitude_deg) > 180, longitude_deg - np.sign(longitude_deg) * 360, longitude_deg
+    )
     columns["latitude_deg"] = np.where(good, latitude_deg, np.nan)
     columns["longitude_deg"] = np.where(good, longitude_deg, np.nan)
     return int((~np.isnan(latitude_deg) & ~good).sum())

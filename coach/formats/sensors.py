@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coach.formats.dropouts import dropouts
+from coach.formats.dropouts import dropouts, standing
 from coach.formats.odometer import (
     MAX_SPEED_M_S,
     SCALE_TOLERANCE,
@@ -77,6 +77,7 @@ def _fill_power(columns: dict[str, Floats], notes: list[str]) -> None:
     brief = np.zeros(len(time_s), bool)
     for start, end in runs(np.isnan(power_w)):
         brief[start:end] = start > 0 and end < len(time_s) and time_s[end] - time_s[start - 1] <= longest_s
+    brief &= ~standing(columns)
     if dropped.any():
         lost_s = np.diff(time_s)[dropped[1:]].clip(max=longest_s).sum()
         notes.append(

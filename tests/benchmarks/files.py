@@ -1,4 +1,5 @@
-"""Opening a six-hour ride in each format, beside a library that only parses it; and refusing a file."""
+"""Opening a six-hour ride in each format, beside a library that only parses it; how time and memory grow with
+a file's size; and refusing a file. Name `openings`, `growth` or `refusals` to run only that."""
 
 import csv
 import gzip
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -17,6 +19,7 @@ import numpy as np
 import psutil
 
 from coach.cli.output import print_table
+from coach.formats.many_rides import read_rides
 from coach.formats.readers.fit_messages import checksum
 from coach.formats.rides import load_ride
 from coach.live.inputs import Command
@@ -25,7 +28,17 @@ from coach.riding.demo import demo_policy
 from coach.riding.session import Session
 from policies.settings import Settings
 from policies.solve import solve
-from tests.coach.formats.samples import FIT_START_S, course_3d, fit_messages, gpx, point, ride_files, track
+from tests.coach.formats.made import WRITERS, as_fit, kml, made_ride
+from tests.coach.formats.samples import (
+    FIT_START_S,
+    course_3d,
+    fit_messages,
+    gpx,
+    point,
+    ride_files,
+    track,
+    zipped,
+)
 
 SECONDS = 6 * 3600
 PEERS = {
@@ -64,6 +77,48 @@ def openings(folder):
         yield path.suffix, peer, f"{path.stat().st_size / 1e6:.1f}", f"{taken_s(load_ride, path):.2f}", peer_s
 
 
+def cost(read, path):
+    """CPU seconds, and peak megabytes in a second run, since tracing them slows the first."""
+    start = time.process_time()
+    read(path)
+    cpu_s = time.process_time() - start
+    tracemalloc.start()
+    read(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return cpu_s, peak / 1e6
+
+
+def faulty_ride(seconds):
+    """Every five minutes: a stalled wheel, a stray fix, a reading behind and a dropout."""
+    ride = made_ride(seconds)
+    within_s = ride["time"] % 300
+    ride["dist"] = np.cumsum(np.diff(ride["dist"], prepend=0) * (within_s > 30)) - 40 * (within_s == 99)
+    ride["lat"][within_s == 150] += 0.002
+    ride["power"][within_s > 280] = 0
+    return ride
+
+
+def growth(folder):
+    def export(seconds):
+        ride = gzip.compress(as_fit(made_ride(1200)))
+        return zipped({f"activities/{at}.fit.gz": ride for at in range(seconds // 120)})
+
+    makers = {name: lambda seconds, write=write: write(made_ride(seconds)) for name, write in WRITERS.items()}
+    makers |= {"faulty.fit": lambda seconds: as_fit(faulty_ride(seconds)), "export.zip": export}
+    yield "Ten times the ride", "20 min: s", "MB", "200 min: s", "MB", "Time ×", "Memory ×"
+    for name, make in makers.items():
+        path, costs = folder / f"grown.{name}", []
+        # The first, small one only loads the libraries.
+        for seconds in (120, 1200, 12_000):
+            content = make(seconds)
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+            costs.append(cost(lambda path: sum(found.ride.work_j for found in read_rides([path])), path))
+        (small_s, small_mb), (large_s, large_mb) = costs[1:]
+        figures = f"{small_s:.3f} {small_mb:.1f} {large_s:.3f} {large_mb:.1f}".split()
+        yield name, *figures, f"{large_s / small_s:.1f}", f"{large_mb / small_mb:.1f}"
+
+
 def long_fit(count, spare_bytes=0):
     """A ride with two records a second, 10 m apart."""
     records = np.zeros(count, [("header", "u1"), ("s", "<u4"), ("cm", "<u4"), ("spare", "u1", spare_bytes)])
@@ -98,6 +153,13 @@ def past_a_limit():
     yield "190 MB on one line", gzip.compress(b"1," * 5_000_000) * 19
     yield "190 MB of blank lines", gzip.compress(b"x") + gzip.compress(b"\r\n" * 5_000_000) * 19
     yield "190 MB of nested XML", gzip.compress(b"<gpx>") + gzip.compress(b"<a>" * 3_300_000) * 19
+    yield "A zip of 150,000 files", zipped(dict.fromkeys((f"{at}.fit" for at in range(150_000)), ""))
+    yield "A KMZ of 3 million points", zipped({"doc.kml": kml("<coordinates>" + "7.1,45.1,90 " * 3_000_000)})
+    yield "GeoJSON of 3 million points", b'{"coordinates":[' + b"[7.1,45.1]," * 3_000_000
+    yield (
+        "A workbook of 600,000 rows",
+        zipped({"xl/workbook.xml": "", "xl/worksheets/1.xml": "<row/>" * 600_000}),
+    )
 
 
 def refusal(*words):
@@ -121,9 +183,10 @@ def refusals(folder):
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        print_table(list(openings(Path(folder))), text_columns=2)
-        print()
-        print_table(list(refusals(Path(folder))))
+        for part in (openings, growth, refusals):
+            if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+                print_table(list(part(Path(folder))), text_columns=2 if part is openings else 1)
+                print()
 
 
 if __name__ == "__main__":

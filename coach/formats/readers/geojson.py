@@ -35,7 +35,9 @@ def read_geojson(text: str) -> Table:
     except json.JSONDecodeError as error:
         if not text.rstrip().endswith(("}", "]")) or error.pos >= len(text.rstrip()):
             raise cut_off("JSON file") from error
-        raise InputError(f"The JSON is damaged on line {error.lineno}. Export it again.") from error
+        raise InputError(
+            f"The JSON is damaged on line {error.lineno}: {error.msg}. Export it again."
+        ) from error
     except (TypeError, ValueError, LookupError, AttributeError, RecursionError) as error:
         raise InputError(_DAMAGED) from error
     if not lines:

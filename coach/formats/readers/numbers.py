@@ -12,7 +12,7 @@ MISSING = frozenset(
     ["", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nil", "\\n"]
 )
 # Digits of other widths, typographic minus signs, and the marks that only ever group thousands.
-_PLAIN = str.maketrans("−–０１２３４５６７８９．，", "--0123456789.,", "'’ \xa0\u202f\u2009")
+_PLAIN = str.maketrans("−–－０１２３４５６７８９．，", "---0123456789.,", "'’ \xa0\u202f\u2009")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 

@@ -69,6 +69,9 @@ def read_sheet(text: str) -> Sheet:
         columns = _best_of_each(columns)
 
     sheet = Sheet(list(columns.values()), separator, [], notes, unknown if heading_line >= 0 else [])
+    times = [
+        at for at, column in enumerate(sheet.columns) if column.heading and column.heading.key == "time_s"
+    ]
     skipped: list[int] = []
     widths: Counter[int] = Counter()
     row: list[str] = []
@@ -82,7 +85,9 @@ def read_sheet(text: str) -> Sheet:
             continue
         for line, row in _filled(lines, rows, separator):
             cells = [row[place] if place < len(row) else "" for place in columns]
-            if not _is_data(row[0], cells) or (0 in columns and _is_summary(row, len(titles))):
+            if not _is_data(row[0], cells) or any(
+                _is_summary(row, cells[at].strip(), len(titles)) for at in times
+            ):
                 if not sheet.lines:
                     _take_units(sheet.columns, cells)
                 elif row != titles and not row[0].lstrip().startswith("#"):
@@ -131,11 +136,10 @@ def _is_data(first: str, cells: list[str]) -> bool:
     return any(_looks_numeric(cell) for cell in cells)
 
 
-def _is_summary(row: list[str], width: int) -> bool:
-    """A label and its value, as indoor bikes put between their samples, where a number should come first."""
-    label = row[0].strip()
-    is_word = label[:1].isalpha() and label.lower() not in MISSING and not _looks_numeric(label)
-    return is_word and sum(bool(cell.strip()) for cell in row) <= 2 < width
+def _is_summary(row: list[str], time: str, width: int) -> bool:
+    """A label and its value, as indoor bikes put between their samples. `time` is the row's cell for it."""
+    is_word = time[:1].isalpha() and time.lower() not in MISSING and not _looks_numeric(time)
+    return is_word and sum(bool(cell.strip()) for cell in row) <= min(max(2, width // 2), width - 1)
 
 
 def _time_by_values(

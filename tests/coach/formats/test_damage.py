@@ -4,7 +4,7 @@ import gzip
 import re
 import struct
 import tracemalloc
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import numpy as np
 import pytest
@@ -54,8 +54,16 @@ HEADINGS = [
 ]
 
 
+@contextmanager
+def or_a_message_for_riders():
+    try:
+        yield
+    except InputError as error:
+        assert "Course." not in str(error)
+
+
 def check(path):
-    with suppress(InputError):
+    with or_a_message_for_riders():
         course = load_course(path)
         assert course.distance_m[0] == 0 and (np.diff(course.distance_m) > 0).all()
         assert (abs(np.diff(course.elevation_m)) <= MAX_GRADE * np.diff(course.distance_m) + 1e-6).all()

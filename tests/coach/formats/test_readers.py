@@ -40,6 +40,7 @@ HILLS = {
     "a shape": kml(path(HILL, "LinearRing")),
     "two paths": kml(path(HILL[:2]) + path(HILL[1:])),
     "kmz": zipped({"images/a.png": b"\x89PNG", "route.kml": kml(path(HILL))}),
+    "a zip with a leaflet": zipped({"README.txt": "Hello", "race.pdf": "%PDF", "route.kml": kml(path(HILL))}),
     "a bare geometry": json.dumps({"type": "LineString", "coordinates": HILL}, indent=2),
     "features": json.dumps(
         {"features": [feature("Point", [9, 40]), feature("LineString", HILL, name="Hill")]}
