@@ -40,7 +40,7 @@ _KEYS = {
     "Ctrl+S": "Save the plan in the library",
     "Ctrl+E": "Export the plan",
     "Ctrl+N": "New rider",
-    "Ctrl+Z": "Undo a change to the rider",
+    "Ctrl+Z": "Undo a change to the rider, or to the course in its editor",
     "F11": "Full screen. Esc leaves it",
     "Tab": "The next control. The arrow keys move a slider, or the cursor on a chart",
 }

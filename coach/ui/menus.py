@@ -90,6 +90,8 @@ class Menus(QObject):
     def _fill_edit(self) -> None:
         self.undo = self._add(self.edit, "Undo the change to the rider", self._state.undo, _Key.Undo)
         self._add(self.edit, "Rider and bikes", lambda: self._shell.turn_to("rider"))
+        # Only there, since the course's editor has an undo of its own on the same keys.
+        self._shell.bar.tabs["rider"].toggled.connect(self._enable)
         self._enable()
 
     def _fill_view(self) -> None:
@@ -114,7 +116,7 @@ class Menus(QObject):
         )
 
     def _enable(self) -> None:
-        self.undo.setEnabled(self._state.profiles.can_undo)
+        self.undo.setEnabled(self._state.profiles.can_undo and self._shell.bar.tabs["rider"].isChecked())
         for action in self._of_a_plan:
             action.setEnabled(self._state.bench.problem is not None)
 

@@ -23,7 +23,6 @@ from coach.planning.efforts import word_runs
 from coach.ui import theme
 from coach.units import round_step
 from policies.arrays import Floats
-from policies.plan import Plan
 
 pg.setConfigOptions(antialias=True, background=None, foreground=theme.MUTED)
 
@@ -36,11 +35,6 @@ def pen(colour: str | QColor, width: float = 2, dashed: bool = False) -> QPen:
     if width > 1:
         width *= QGuiApplication.primaryScreen().devicePixelRatio()
     return pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
-
-
-def plan_words(plan: Plan, cp_w: float) -> list[str]:
-    """The word for each hold: the keys of theme.MODE_COLOURS."""
-    return [target.word(cp_w) for target in plan.targets]
 
 
 class _Axis(pg.AxisItem):

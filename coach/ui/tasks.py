@@ -6,9 +6,11 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QMetaMethod, QObject, Qt, Signal
+from shiboken6 import isValid
 
 from coach.ui.error_log import told_in_place
 from hardware.errors import DeviceError
@@ -28,6 +30,31 @@ class _Job:
     wanted: bool = True
 
 
+class _Relay(QObject):
+    """Carries calls to the GUI thread.
+
+    A task may be deleted with its dialog at any moment, and a thread that emits one of its signals just then
+    crashes the process. The relay is never deleted.
+    """
+
+    _posted = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._posted.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    def post(self, task: QObject, call: Callable[[], object]) -> None:
+        with suppress(RuntimeError):  # Python is shutting down.
+            self._posted.emit((task, call))
+
+    def _call(self, posted: tuple[QObject, Callable[[], object]]) -> None:
+        if isValid(posted[0]):
+            posted[1]()
+
+
+_relay = cache(_Relay)
+
+
 class Task(QObject):
     """Runs one function at a time on a thread, and hands its result to the GUI thread. The newest wins.
 
@@ -42,13 +69,12 @@ class Task(QObject):
     progressed = Signal(float)
     # Words for the user. An unexpected error is also logged. With no listener, the shell shows the error.
     failed = Signal(str)
-    _ended = Signal(object, object, object)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._running: _Job | None = None
         self._waiting: _Job | None = None
-        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._relay = _relay()
 
     @property
     def busy(self) -> bool:
@@ -72,9 +98,9 @@ class Task(QObject):
 
     def progress(self, share: float) -> None:
         """For the work to call, with 0 to 1. It ends work that has been cancelled."""
-        if self._running and not self._running.wanted:
+        if not isValid(self) or (self._running and not self._running.wanted):
             raise Cancelled
-        self.progressed.emit(share)
+        self._relay.post(self, lambda: self.progressed.emit(share))
 
     def _start_next(self) -> None:
         self._running, self._waiting = self._waiting, None
@@ -87,8 +113,7 @@ class Task(QObject):
             result = job.work()
         except Exception as caught:
             error = caught
-        with suppress(RuntimeError):  # The window has gone.
-            self._ended.emit(job, result, error)
+        self._relay.post(self, lambda: self._deliver(job, result, error))
 
     def _deliver(self, job: _Job, result: Any, error: Exception | None) -> None:
         self._start_next()

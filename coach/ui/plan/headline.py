@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from coach.planning.figures import cost_figures, headline
 from coach.ui import theme
 from coach.ui.widgets import STRETCH, Figure, label, row, set_tip
-from coach.units import Units, clock, finish_clock
+from coach.units import Units, finish_clock
 
 if TYPE_CHECKING:
     from policies.finish_range import FinishRange
@@ -40,16 +40,15 @@ class Headline(QWidget):
         self.setLayout(layout)
 
     def show_policy(self, policy: "Policy", likely: "FinishRange", units: Units) -> None:
+        from coach.exports.description import likely_times
+
         (caption, _, speed), gain, _ = headline(policy, units)
         power, *costs = cost_figures(policy)
         finish = caption, finish_clock(policy.plan.finish_time_s), speed
         for figure, (caption, value, note) in ((self.finish, finish), (self.power, power), (self.gain, gain)):
             figure.caption.setText(caption)
             figure.set(value, note)
-        # Seconds would claim too much of a range that is minutes wide.
-        step_s = 60 if likely.high_s - likely.low_s > 600 else 10 if likely.high_s - likely.low_s > 60 else 1
-        ends = (clock(round(end_s / step_s) * step_s) for end_s in (likely.low_s, likely.high_s))
-        self.likely.set(" to ".join(ends), f"Least sure: {likely.cause}")
+        self.likely.set(likely_times(likely), f"Least sure: {likely.cause}")
         for (name, shown), (caption, value, note) in zip(self.costs, costs, strict=True):
             name.setText(caption)
             shown.setText(value)

@@ -2,6 +2,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QObject
+from shiboken6 import delete
 
 from coach.ui.tasks import Task
 from policies.errors import InputError
@@ -18,6 +19,16 @@ def test_work_runs_off_the_gui_thread_and_its_result_on_it(qtbot, task):
     task.run(threading.current_thread, lambda worker: threads.extend([worker, threading.current_thread()]))
     qtbot.waitUntil(lambda: not task.busy)
     assert [thread is threading.main_thread() for thread in threads] == [False, True]
+
+
+def test_work_ends_quietly_when_its_dialog_has_gone(qtbot, task):
+    gate, results = threading.Event(), []
+    task.run(lambda: gate.wait() and results.append(task.progress(0.5)), results.append)
+    delete(task)
+    gate.set()
+    qtbot.waitUntil(lambda: "task" not in [thread.name for thread in threading.enumerate()])
+    qtbot.wait(10)
+    assert results == []
 
 
 @pytest.mark.parametrize(("interrupt", "delivered"), [(True, ["last"]), (False, ["first", "last"])])
