@@ -65,6 +65,8 @@ MOVED = {
     "coach.riding.error_guard:Mishaps": "ErrorGuard",
     "coach.riding.journal:Journal.write(happening)": "event",
     "coach.riding.playback:RideFile": "RidePlayback",
+    "coach.riding.session:POLL_S": "coach.riding.loop:POLL_S",
+    "coach.riding.session:TICK_S": "coach.riding.loop:TICK_S",
     "coach.shortcut": "coach.desktop.shortcut",
     "coach.signals": "coach.desktop.signals",
     "coach.team": "coach.planning.team",
