@@ -45,6 +45,7 @@ def ride_in_terminal(policy: Policy, setup: Setup, as_json: bool) -> None:
                     printer.show(updates.get(timeout=0.1))
                 except queue.Empty:
                     continue
+                session.confirm_shown()
                 if printer.hopeless:
                     session.send(Command.END)
         except OSError as error:

@@ -5,6 +5,7 @@ stalls, and ends the ride in good order whatever has happened. A writer thread d
 """
 
 import logging
+import math
 import sys
 import threading
 import time
@@ -31,6 +32,7 @@ CLOSE_S = 15.0
 
 FAILED = Status(False, "Derny has hit an error, so the load is off. It goes on as soon as it can.", "error")
 STALLED = Status(False, "Derny has stalled, so the load is off. It goes on as soon as it can.", "stalled")
+FROZE = "The display froze, so the load was taken off."
 GAVE_UP = "Derny stalled, and had to stop."
 
 log = logging.getLogger(__name__)
@@ -49,6 +51,8 @@ class RideLoop(ABC):
         self._ending = threading.Event()
         self._turns = 0
         self._ticked_s = 0.0
+        # For how long updates have gone out without the display confirming one.
+        self._unshown_s = -math.inf
         # From a fault until the readings that piled up in it have been taken. The load stays off.
         self._behind = False
         self._watchdog = threading.Thread(target=self._watch, name="ride watchdog", daemon=True)
@@ -88,6 +92,10 @@ class RideLoop(ABC):
         self._source.start()
         self._writer.start()
         self._watchdog.start()
+
+    def confirm_shown(self) -> None:
+        """For a display, after each update. Once it has begun to, the load is off whenever it stops."""
+        self._unshown_s = 0.0
 
     def close(self) -> None:
         """End, and wait until the load is released and the recording closed, for CLOSE_S at most."""
@@ -134,12 +142,16 @@ class RideLoop(ABC):
                 # Unlike a device, it cannot come back.
                 self._playback.stop()
         now_s = time.monotonic()
-        if self._behind and (reading is None or self._playback or reading.time_s > now_s - TICK_S):
+        if self._unshown_s > STALL_S and not self._playback:
+            self._behind = True
+            self._guard.say(FROZE)
+        elif self._behind and (reading is None or self._playback or reading.time_s > now_s - TICK_S):
             self._behind = False
             self._ease_in()
         if reading is None and getattr(self._source, "ended", False):
             self._run_out()
         elif reading or (not self._playback and now_s - self._ticked_s >= TICK_S):
+            self._unshown_s += min(now_s - self._ticked_s, 2 * TICK_S)
             self._ticked_s = now_s
             self._take_reading(reading or Reading(now_s))
 

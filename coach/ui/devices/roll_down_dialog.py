@@ -59,3 +59,4 @@ class RollDownDialog(QDialog):
         self._stroke_row.setVisible(step is Step.WARM_UP and status.connected and bool(self.stroke.forces_lb))
         self.begin.setVisible(step is Step.WARM_UP)
         restyle(self.leave, "kind", "primary" if step is Step.DONE else "plain")
+        self._session.confirm_shown()

@@ -246,6 +246,8 @@ class RidePage(QWidget):
 
     def _show_update(self, update: Update) -> None:
         self.riding.show_update(with_cover_warning(update))
+        if self.link.session:
+            self.link.session.confirm_shown()
         if update.phase is not Phase.FINISHED:
             self._show(self.riding)
         elif update.summary and update.summary.time_s > 0:

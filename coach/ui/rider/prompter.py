@@ -156,6 +156,8 @@ class Prompter(QWidget):
         if self.start.isEnabled() == cue.stale:
             self.start.setEnabled(not cue.stale)
             self.start.setFocus()
+        if self.session:
+            self.session.confirm_shown()
 
     def _end(self, outcome: "Outcome") -> None:
         self._let_go()

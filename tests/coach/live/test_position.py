@@ -1,25 +1,8 @@
 import pytest
 
 from coach.live.position import PositionRule
-from coach.riding.sources import position_rule
 from hardware.reading import Reading
 from tests.coach.live.riding import hill, pedal, started
-
-
-@pytest.mark.parametrize(
-    ("kind", "trainer", "physics", "rule"),
-    [
-        ("screen", "slope", "road", "odometer"),
-        ("file", "erg", "computrainer", "odometer"),
-        ("computrainer", "slope", "computrainer", "wheel"),
-        ("computrainer", "erg", "computrainer", "model"),
-        ("computrainer", "slope", "road", "model"),
-        ("bluetooth", "slope", "computrainer", "model"),
-        ("sim", "slope", "road", "model"),
-    ],
-)
-def test_the_rule_follows_the_source_the_mode_and_the_physics(kind, trainer, physics, rule):
-    assert position_rule(kind, trainer, physics) == rule
 
 
 def test_the_wheel_gives_distance_whatever_the_power():

@@ -3,7 +3,9 @@ import shutil
 import subprocess
 import sys
 
-from coach.riding.sources import SOURCES
+import pytest
+
+from coach.riding.sources import SOURCES, position_rule
 from tests.conftest import ROOT
 
 TOY = """
@@ -45,6 +47,23 @@ source = open_source(picker.spec())
 source.start()
 print(picker.spec(), picker.setup().control, source.read(30).power_w)
 """
+
+
+@pytest.mark.parametrize(
+    ("kind", "trainer", "physics", "rule"),
+    [
+        ("screen", "slope", "road", "odometer"),
+        ("file", "erg", "computrainer", "odometer"),
+        ("computrainer", "slope", "computrainer", "wheel"),
+        ("computrainer", "erg", "computrainer", "model"),
+        ("computrainer", "slope", "road", "model"),
+        ("bluetooth", "slope", "computrainer", "model"),
+        ("tpv", "slope", "game", "odometer"),
+        ("sim", "slope", "road", "model"),
+    ],
+)
+def test_the_rule_follows_the_source_the_mode_and_the_physics(kind, trainer, physics, rule):
+    assert position_rule(kind, trainer, physics) == rule
 
 
 def test_the_docs_table_is_the_table_of_sources():

@@ -24,7 +24,7 @@ from hardware.load import Released
 from hardware.screen.box import Box
 from hardware.source import Status
 from tests.coach.live.riding import Bench, hill, whole_ride
-from tests.coach.riding.test_loop import hanging, raising
+from tests.coach.riding.test_loop import hanging, raising, within_3_s
 from tests.coach.ui.plan.using import dialog
 
 
@@ -119,6 +119,14 @@ def test_a_coach_that_fails_shows_no_numbers_and_says_why(page, bench, until, fa
         until(lambda: words in page.riding.display.notice.text() and bench.loads[-1] == Released())
         assert page.riding.display.readout.accessibleDescription().startswith("No data.")
     until(lambda: not shown(page).stale)
+
+
+def test_a_frozen_window_takes_the_load_off(page, bench, until):
+    set_off(page, until)
+    until(lambda: bench.loads[-1] != Released())
+    # This wait serves no events.
+    within_3_s(lambda: bench.loads[-1] == Released())
+    until(lambda: "froze" in page.riding.display.notice.text() and bench.loads[-1] != Released())
 
 
 def test_the_page_follows_the_current_plan_but_never_ends_a_real_ride(shell, page, bench, until):
