@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from policies.cost import Cost
 from policies.errors import InputError
 from policies.kernels.lanes import LANES
 from policies.physics import Physics
@@ -19,6 +20,7 @@ from policies.sweep import Progress
 _GOAL_S, _FACTOR_SHARE = 1.0, 0.004
 # What a rider can hold is a rule of thumb. Up to this share over it, a goal is a stretch and not a dream.
 _STRETCH = 1.05
+_IN_HAND_SHARE = 0.245
 _STRONGEST_W = 800
 
 
@@ -60,13 +62,18 @@ def solve_on_terms(
         )
     cp_share = np.average(physics.hold_cp_w, weights=np.diff(paced.plan.time_s)) / physics.rider.cp_w
     allowed_w = cp_share * budget_w(physics.rider, settings, finish_s)
+    found, lowest = [], Cost.of(paced.plan, rider).lowest_early_w_prime_share
+    if (goal_s or factor) and lowest < _IN_HAND_SHARE:
+        found.append(
+            f"This plan lets W′ fall to {lowest:.0%} before the finish, which leaves little in hand."
+        )
     if (goal_s or factor) and power_w > 1.01 * allowed_w:
         limit = "and still run well" if settings.plan_style == "triathlon" else f"for {_clock(finish_s)}"
-        return paced, [
+        found.append(
             f"This plan takes {power_w:.0f} W normalized, and {rider.name} can expect to hold about "
             f"{allowed_w:.0f} W {limit}."
-        ]
-    return paced, []
+        )
+    return paced, found
 
 
 class OutOfReach(InputError):

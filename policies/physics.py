@@ -51,11 +51,11 @@ class Physics:
 
     @cached_property
     def hold_cp_w(self) -> Floats:
-        """The CP that altitude and heat leave the rider in each hold."""
+        """The CP that altitude and heat leave the rider in each hold, to the watt."""
         starts, share = self.road.hold_cells, self.road.cp_share
         if share is None:
             return np.full(len(starts) - 1, float(self.rider.cp_w))
-        return np.round(self.rider.cp_w * np.add.reduceat(share, starts[:-1]) / np.diff(starts), 3)
+        return np.round(self.rider.cp_w * np.add.reduceat(share, starts[:-1]) / np.diff(starts))
 
     def under(self, ceiling_w: float) -> "Physics":
         """For a plan with no target above a ceiling: a rider who crawls at that has no choice."""

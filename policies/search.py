@@ -8,6 +8,7 @@ holds into legs, so that the target seldom changes.
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,8 @@ _ALIKE = 0.03
 _TABLE_REACH = 0.04
 # How far par may rise from the first guess. Where W′ runs out before the budget, it would rise for ever.
 _MOST_PAR, _MOST_PAR_ON_OWN_TERMS = 1.3, 4.0
+# A miss this small is left to scaling the whole plan.
+_TRIMMED = 0.001
 _LEAST_POWER_W = 20.0
 
 
@@ -63,35 +66,49 @@ class _Search:
         passes, most = (6, _MOST_PAR_ON_OWN_TERMS) if self._own_terms else (2, _MOST_PAR)
         scale, slope, before = 0.0, 1.0, None
         for done in range(passes):
-            pacing = self._pacing(scale)
-            tables = solve_held(
-                self._physics.under(pacing.ceiling_w.min()),
-                self._settings.reserve,
-                lambda share, done=done: progress(1 - (1 - share / 2) / 2**done),  # type: ignore[misc]
-                pacing,
-                np.diff(self._time_s),
-            )
-            plan, costs_s = self._ride(tables, pacing, np.arange(self._holds + 1), 1)
-            miss = self._miss(plan)
-            self._follow(plan, miss)
+            tables = self._backward(scale, partial(_report, progress, done))
+            free, costs_s = self._ride(tables, self._pacing(scale), np.arange(self._holds + 1), 1)
+            miss, room = self._miss(free), math.log(most) - scale
+            self._follow(free, miss)
             if before:
                 slope = min(max((before[1] - miss) / (scale - before[0]), 0.05), 1.5)
-            step = min(max(miss / slope, -0.7), math.log(most) - scale)
-            if abs(step) < _TABLE_REACH or done == passes - 1:
-                break
+            step, last = min(max(miss / slope, -0.7), room), done == passes - 1
+            if abs(step) < _TABLE_REACH or last:
+                pacing, plan = self._in_legs(tables, self._pacing(scale), free, costs_s)
+                if last or not self._own_terms or self._miss(plan) < _TRIMMED or room < _TABLE_REACH:
+                    break
+                # W′ is what holds the plan back, and only a far lower price on strain will move it.
+                step = min(0.4, room)
             before, scale = (scale, miss), scale + step
-        pacing = self._pacing(scale)
-        edges = self._legs(tables, pacing, plan, costs_s)
-        nudge, plan = self._tune(lambda by: self._ride(tables, pacing.scaled(by), edges, 2)[0], 0.1, 5e-4)
-        pacing, powers_w = pacing.scaled(nudge), plan.target_w
-        if self._own_terms:
-            ride = self._physics.ride_holds
-            plan = self._tune(lambda by: ride(np.minimum(powers_w * by, pacing.ceiling_w)), 0.03, 2e-5)[1]
-        # A watt is too coarse to meet a goal time.
-        powers_w = np.round(plan.target_w, 2 if self._own_terms else 0)
-        plan = self._physics.ride_holds(np.minimum(powers_w, self._settings.max_power_w or np.inf))
+        plan = self._finished(plan, pacing)
         progress(1.0)
         return Paced(_unpriced(tables, plan), pacing, plan)
+
+    def _backward(self, scale: float, progress: Progress) -> Tables:
+        pacing = self._pacing(scale)
+        physics = self._physics.under(pacing.ceiling_w.min())
+        return solve_held(physics, self._settings.reserve, progress, pacing, np.diff(self._time_s))
+
+    def _in_legs(self, tables: Tables, pacing: Pacing, free: Plan, costs_s: Floats) -> tuple[Pacing, Plan]:
+        """The plan with few changes that best meets the aim on one table, and the terms that give it."""
+        edges = self._legs(tables, pacing, free, costs_s)
+        tried = self._tune(lambda by: self._ride(tables, pacing.scaled(by), edges, 2)[0], 0.1, 5e-4)
+        return pacing.scaled(tried[0][0]), tried[0][1]
+
+    def _finished(self, plan: Plan, pacing: Pacing) -> Plan:
+        """In whole watts; or, for the rider's own terms, which a watt is too coarse for, scaled to meet them."""
+        ride, powers_w = self._physics.ride_holds, plan.target_w
+        if not self._own_terms:
+            return ride(np.minimum(np.round(powers_w), self._settings.max_power_w or np.inf))
+        ceiling_w = np.minimum(np.round(pacing.ceiling_w, 2), self._settings.max_power_w or np.inf)
+        tried = self._tune(lambda by: ride(np.minimum(np.round(powers_w * by, 2), ceiling_w)), 0.03, 3e-5)
+        # Targets beyond an empty tank would meet the terms only on paper.
+        before = np.flatnonzero(pacing.finish_w == 0)
+        return next(
+            plan
+            for by, plan in tried
+            if by <= 1 or (plan.w_prime_j[before] > pacing.floor_j[before] / 2).all()
+        )
 
     def _first_guess(self) -> tuple[float, float]:
         """The steady power that meets the aim, and the share by which time falls for a share more of it."""
@@ -163,8 +180,8 @@ class _Search:
                 return edges
             edges = np.delete(edges, np.flatnonzero(alike) + 1)
 
-    def _tune(self, ride: Callable[[float], Plan], reach: float, close: float) -> tuple[float, Plan]:
-        """The factor, within `reach` of 1, whose ride misses the aim least; and that ride (secant method)."""
+    def _tune(self, ride: Callable[[float], Plan], reach: float, close: float) -> list[tuple[float, Plan]]:
+        """Factors within `reach` of 1, by the secant method, each with its ride: nearest to the aim first."""
         tried: list[tuple[float, float, Plan]] = []
         at, slope = 0.0, 1.2
         for _ in range(5):
@@ -176,8 +193,12 @@ class _Search:
             at = min(max(at + miss / slope, -reach), reach)
             if abs(miss) < close or at == tried[-1][0]:
                 break
-        at, _, plan = min(tried, key=lambda one: abs(one[1]))
-        return math.exp(at), plan
+        return [(math.exp(at), plan) for at, _, plan in sorted(tried, key=lambda one: abs(one[1]))]
+
+
+def _report(progress: Progress, done: int, share: float) -> None:
+    """Each pass takes half of what is left, since more may follow."""
+    progress(1 - (1 - share / 2) / 2**done)
 
 
 def _normalized_w(plan: Plan) -> float:

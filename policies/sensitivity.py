@@ -11,7 +11,7 @@ from policies.errors import InputError
 from policies.policy import Policy
 from policies.rider import Rider
 from policies.simulation import simulate
-from policies.solve import solve
+from policies.solve import solve_alike
 from policies.sweep import Progress
 
 ERROR_SHARE = 0.05
@@ -42,12 +42,11 @@ def sensitivity(
     policy: Policy, others: Sequence[Rider] = (), progress: Progress | None = None
 ) -> Sensitivity:
     """Move CP, W′, mass, drag and wind both ways, and try the policies of `others`."""
-    settings = replace(policy.settings, intensity=policy.intensity)
     right_s = simulate(policy, policy.rider).finish_time_s
     changes = list(_changes(policy, others))
     cases = []
     for name, course, rider in changes:
-        changed = solve(course, rider, settings)
+        changed = solve_alike(course, rider, policy)
         believed_s = simulate(changed, policy.rider, policy.road).finish_time_s
         aware_s = simulate(changed, rider).finish_time_s
         unaware_s = simulate(policy, rider, changed.road).finish_time_s

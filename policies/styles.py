@@ -9,7 +9,7 @@ from policies.checks import check_array
 from policies.kernels import legs
 from policies.rider import Rider
 from policies.settings import Settings
-from policies.strain import holdable_power_w
+from policies.strain import UNFADED_S, holdable_power_w
 
 _TRIATHLON_HOURS, _TRIATHLON_FACTORS = (0.5, 1, 2.6, 5, 7, 12), (0.92, 0.87, 0.78, 0.73, 0.70, 0.62)
 # However short their endurance, a triathlete stays this far under a race.
@@ -20,14 +20,17 @@ RUN_IN_S, _LAST_S = 240.0, 50.0
 # Targets, as shares of normalized power: the lowest but coasting, the highest, and that at the two ends.
 _LOWEST, _CEILING, _END_CEILING = 0.4, 1.3, 1.6
 # How far over normalized power the last effort is, by the race's minutes: a long race has more W′ left for
-# it, and loses a smaller share of its time to the strain. The run-in is lifted by a share of that.
-_LIFT_MINUTES, _LIFTS, _RUN_IN_SHARE = (5, 20, 45, 60, 120), (0.06, 0.12, 0.12, 0.24, 0.5), 0.35
+# it, and loses a smaller share of its time to the strain. The shortest end in hanging on.
+# The run-in is lifted by a share of that.
+_LIFT_MINUTES, _LIFTS = (2, 6, 10, 20, 45, 60, 120), (-0.15, 0.02, 0.08, 0.12, 0.12, 0.24, 0.5)
+_TRIATHLON_LIFT, _RUN_IN_SHARE = -0.05, 0.35
 
 
 def budget_w(rider: Rider, settings: Settings, duration_s: float) -> float:
     """The normalized power that the style allows a rider for a duration."""
     race_w = holdable_power_w(rider, duration_s)
-    race_w *= 1 - settings.reserve * (1 - rider.cp_w / holdable_power_w(rider, min(duration_s, 2700)))
+    # A reserve takes its share of what W′ adds.
+    race_w *= 1 - settings.reserve * (1 - rider.cp_w / holdable_power_w(rider, min(duration_s, UNFADED_S)))
     # In a sprint it is peak power that runs out, and not W′.
     race_w = min(race_w, rider.cp_w + rider.max_power.alpha_per_s * rider.w_prime_j)
     if settings.plan_style != "triathlon":
@@ -73,18 +76,17 @@ class Pacing:
 
 def pacing_for(rider: Rider, settings: Settings, time_s: Floats, power_w: float, par_w: Floats) -> Pacing:
     """The style's terms for a ride at a normalized power, which passes the ends of the holds at `time_s`."""
-    to_go_s, holds = time_s[-1] - time_s, len(time_s) - 1
-    ceiling_w, finish_w = np.full(holds, _CEILING * power_w), np.zeros(holds)
-    floor = np.full(holds, _TRIATHLON_FLOOR_SHARE)
+    to_go_s, holds, racing = time_s[-1] - time_s, len(time_s) - 1, settings.plan_style == "race"
+    # Left to itself the optimum fades at the line, beyond which speed is worth nothing.
+    last = min(int((to_go_s <= min(_LAST_S, time_s[-1] / 5)).argmax()), holds - 1)
+    lift = float(np.interp(time_s[-1] / 60, _LIFT_MINUTES, _LIFTS)) if racing else _TRIATHLON_LIFT
+    lift *= min(_LAST_S / to_go_s[last], 1)
+    finish_w = np.where(np.arange(holds) >= last, (1 + lift) * power_w, 0)
+    ceiling_w, floor = np.full(holds, _CEILING * power_w), np.full(holds, _TRIATHLON_FLOOR_SHARE)
     ceiling_w[0] = _END_CEILING * power_w
-    if settings.plan_style == "race":
-        last_s = min(_LAST_S, time_s[-1] / 5)
-        last = min(int((to_go_s <= last_s).argmax()), holds - 1)
-        lift = np.interp(time_s[-1] / 60, _LIFT_MINUTES, _LIFTS) * min(_LAST_S / to_go_s[last], 1)
-        finish_w[last:] = (1 + lift) * power_w
-        if to_go_s[last] <= _LAST_S:
-            ceiling_w[last:] = _END_CEILING * power_w
-        par_w = par_w * np.where(to_go_s[:-1] <= RUN_IN_S, 1 + _RUN_IN_SHARE * lift, 1)
+    if racing:
+        ceiling_w[last:][to_go_s[last:-1] <= _LAST_S] = _END_CEILING * power_w
+        par_w = par_w * np.where(to_go_s[:-1] <= RUN_IN_S, 1 + _RUN_IN_SHARE * max(lift, 0), 1)
         # The last effort needs its own joules, and those that keep the rider's maximum above it.
         needed_j = (finish_w[-1] - rider.cp_w) * (to_go_s[last] + 1 / rider.max_power.alpha_per_s)
         kept = min(max(needed_j / rider.w_prime_j, 0), _FLOOR_SHARE)

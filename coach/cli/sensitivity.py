@@ -17,6 +17,7 @@ _LEGEND = """
 Wrong belief: the plan assumes the change, but the rider and the day are as given.
 Real change:  it is true, and the plan knows. No pacing wins this back.
 Unaware:      lost on top of that when it is true and the plan does not know."""
+_MARGIN = "\nA wrong plan that is quicker gets there by using up what the right one keeps in hand."
 
 
 @click.command()
@@ -54,4 +55,4 @@ def command(
         real = [gap(case.real_change_s, 1), gap(case.unaware_s, 1)]
         rows.append([case.name, clock(case.finish_time_s, 1), *belief, *real])
     print_table(rows)
-    click.echo(_LEGEND)
+    click.echo(_LEGEND + _MARGIN * bool(policy.pacing))

@@ -20,6 +20,8 @@ MAX_EFFORTS = 40
 _MAIN_EFFORTS, _MAIN_RESTS = 8, 2
 # Under this share of CP the pedals are only turning, and a rider is told to coast.
 _COASTING_SHARE = 0.15
+# On an even road, a finishing effort loses up to this share of the time to a constant power.
+_KICK_SHARE = 0.002
 
 STYLE_NAMES = {"race": "Race", "triathlon": "Triathlon", "limit": "Limit"}
 STYLE_LINES = {
@@ -156,7 +158,7 @@ def summary(policy: "Policy", units: Units = METRIC) -> list[str]:
         f"Finish in {clock(finish_s, 1)} over {units.distance(policy.length_m)}, "
         f"at {units.speed(policy.length_m / finish_s)}.",
         f"That is as quick as {constant}."
-        if abs(gain_s) < 0.5
+        if abs(gain_s) < 0.5 or (policy.pacing and -_KICK_SHARE * constant_s < gain_s < 0)
         else f"That is {abs(gain_s):.1f} s ({abs(gain_s) / constant_s:.1%}) "
         f"{'quicker' if gain_s > 0 else 'slower'} than {constant}.",
     ]
