@@ -96,7 +96,7 @@ class _Search:
         return pacing.scaled(tried[0][0]), tried[0][1]
 
     def _finished(self, plan: Plan, pacing: Pacing) -> Plan:
-        """In whole watts; or, for the rider's own terms, which a watt is too coarse for, scaled to meet them."""
+        """In whole watts; or scaled to meet the rider's own terms, for which a watt is too coarse."""
         ride, powers_w = self._physics.ride_holds, plan.target_w
         if not self._own_terms:
             return ride(np.minimum(np.round(powers_w), self._settings.max_power_w or np.inf))

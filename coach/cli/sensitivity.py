@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from coach.cli.day_options import with_forecast
 from coach.cli.output import json_option, print_json, print_table, warn
 from coach.cli.settings import settings_from, solve_options
 from coach.cli.solving import progress_bar, solve_aloud
@@ -39,7 +40,9 @@ def command(
     others = [load_rider(name) for name in other_names or ["subject-6"]]
     if not other_names and others == [rider]:
         others = [load_rider("subject-14")]
-    policy = solve_aloud(load_course(course_name, smooth), rider, settings_from(options))
+    settings = settings_from(options)
+    course, settings = with_forecast(load_course(course_name, smooth), settings, options["weather_at"])
+    policy = solve_aloud(course, rider, settings)
     warn(policy.warnings)
     with progress_bar("Riding", delay_s=1) as progress:
         result = sensitivity(policy, others, progress)

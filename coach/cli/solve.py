@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from coach.cli.day_options import with_forecast
 from coach.cli.output import json_option, print_json, print_table, tell, warn
 from coach.cli.settings import settings_from, solve_options
 from coach.exports.plans import PLAN_FORMATS
@@ -48,21 +51,16 @@ def command(
 
     With several courses, or --rider given several times, it writes a policy for each pair.
     """
-    settings = settings_from(options)
+    solver = partial(_solve, settings=settings_from(options), start=options["weather_at"])
     if len(courses) * len(riders) > 1:
-        entries = solve_team(
-            courses,
-            riders,
-            lambda name: load_course(name, smooth),
-            lambda course, rider: _solve(course, rider, settings),
-        )
+        entries = solve_team(courses, riders, lambda name: load_course(name, smooth), solver)
         _report_team(save_team(entries, output or Path()), as_json)
         return
     rider, course = load_rider(riders[0]), load_course(courses[0], smooth)
     if output is None or output.is_dir():
         output = (output or Path()) / f"{policy_stem(courses[0], riders[0])}.h5"
     _require_free(output, (*courses, *riders))
-    policy = _solve(course, rider, settings)
+    policy = solver(course, rider)
     from policies.policy_file import save_policy
 
     save_policy(policy, output)
@@ -76,10 +74,11 @@ def command(
     click.echo(f"\nSaved as {output}")
 
 
-def _solve(course: Course, rider: Rider, settings: Settings) -> "Policy":
+def _solve(course: Course, rider: Rider, settings: Settings, start: datetime | None) -> "Policy":
     # The solver is slow to load, and a file that is refused should not wait for it.
     from coach.cli.solving import solve_aloud
 
+    course, settings = with_forecast(course, settings, start)
     return solve_aloud(course, rider, settings)
 
 
@@ -95,6 +94,7 @@ def _require_free(output: Path, inputs: Iterable[str]) -> None:
 
 
 def _description(policy: "Policy") -> list[str]:
+    from coach.exports.description import likely_times
     from policies.finish_range import finish_range
 
     finish, *rest = summary(policy)
@@ -102,7 +102,7 @@ def _description(policy: "Policy") -> list[str]:
     style = f"{STYLE_NAMES[policy.style]} plan. {STYLE_LINES[policy.style]}"
     return [
         finish,
-        f"Likely {clock(likely.low_s)} to {clock(likely.high_s)}, mostly because of {likely.cause}.",
+        f"Likely {likely_times(likely)}, mostly because of {likely.cause}.",
         *rest,
         cost_line(policy),
         style + " For race day, add --style race." * (policy.style == "limit"),

@@ -9,7 +9,7 @@ import numpy as np
 from coach.planning.efforts import lowest_at_finish
 from coach.planning.options import settings_in_words
 from coach.planning.what_if import WIND, dials
-from coach.units import Units, clock, gap, round_step
+from coach.units import Units, clock, finish_clock, gap, round_step
 from policies.arrays import Floats
 from policies.fitting.result import value_of
 from policies.plan import Plan
@@ -99,7 +99,7 @@ def headline(policy: "Policy", units: Units) -> list[tuple[str, str, str]]:
     share = gain_s(policy) / policy.constant_power_time_s
     per_kg = f"{mean_power_w(plan) / policy.rider.mass_kg:.2f} W/kg"
     return [
-        ("Finish time", clock(plan.finish_time_s, 1), f"{units.distance(policy.length_m)} at {speed}"),
+        ("Finish time", finish_clock(plan.finish_time_s), f"{units.distance(policy.length_m)} at {speed}"),
         (
             "Gain over constant power",
             seconds(gain_s(policy)),
@@ -140,7 +140,7 @@ def comparison(policy: "Policy", pinned: "Policy", units: Units) -> list[list[st
     """Rows of a name, the pinned plan's value, this plan's, and the change: results, then what differs."""
     both = pinned, policy
     then_s, now_s = (one.plan.finish_time_s for one in both)
-    rows = [["Finish time", clock(then_s, 1), clock(now_s, 1), gap(now_s - then_s, 1)]]
+    rows = [["Finish time", finish_clock(then_s), finish_clock(now_s), gap(now_s - then_s, 1)]]
 
     def add(name: str, values: list[float], unit: str, size: float = 1, decimals: int = 0) -> None:
         shown = [f"{value / size:z.{decimals}f} {unit}".replace("-", "−") for value in values]
