@@ -12,6 +12,7 @@ from coach.review.part import Marks
 from coach.review.player import SPEEDS
 from coach.review.request import Answer, Request
 from policies.errors import require_range
+from policies.settings import Style
 
 
 @click.command("replay")
@@ -25,6 +26,7 @@ def command(
     policy: Path | None,
     rider: str | None,
     course: str | None,
+    style: Style | None,
     start_s: float | None,
     end_s: float | None,
     speed: float,
@@ -37,8 +39,8 @@ def command(
     require_range("The speed", speed, SPEEDS[0], SPEEDS[-1])
     file = RideFile.read(ride)
     with compile_notice():
-        against = against_from(policy, rider, course)
-        review = file.review(against, Marks(start_s, end_s), solve_aloud)
+        against = against_from(policy, rider, course, style)
+        review = file.review(against, Marks(start_s, end_s), solve_aloud, style)
     warn(review.notes)
     if as_json:
         for update in review.player.updates():

@@ -18,6 +18,7 @@ from coach.review.sheet import as_json as review_json
 from coach.review.sheet import save_csv
 from coach.units import Units
 from policies.errors import InputError
+from policies.settings import Style
 
 
 @click.command("review")
@@ -31,6 +32,7 @@ def command(
     policy: Path | None,
     rider: str | None,
     course: str | None,
+    style: Style | None,
     start_s: float | None,
     end_s: float | None,
     other: Path | None,
@@ -49,7 +51,9 @@ def command(
     if not (policy or rider or course or file.has_plan):
         raise InputError(f"{ride} does not hold a plan. Add --policy POLICY, or --rider RIDER to make one.")
     with compile_notice():
-        review = file.review(against_from(policy, rider, course), Marks(start_s, end_s), solve_aloud)
+        review = file.review(
+            against_from(policy, rider, course, style), Marks(start_s, end_s), solve_aloud, style
+        )
     comparison = compare_with(review, RideFile.read(other), solve_aloud) if other else None
     warn(review.notes)
     if comparison:

@@ -8,6 +8,7 @@ import click
 
 from coach.units import read_clock
 from policies.errors import InputError
+from policies.settings import STYLES, Settings, Style
 
 if TYPE_CHECKING:
     from coach.review.opening import Against
@@ -17,6 +18,11 @@ _OPTIONS = [
     click.option("--policy", type=click.Path(path_type=Path), help="The plan. [a recording's own]"),
     click.option("--rider", metavar="RIDER", help="Make a plan for this rider, on the ride's own route."),
     click.option("--course", metavar="COURSE", help="With --rider: make the plan on this course."),
+    click.option(
+        "--style",
+        type=click.Choice(STYLES),
+        help="Of a plan that is made here. [a recording's own, or limit]",
+    ),
     *(
         click.option(
             f"--{mark}",
@@ -36,19 +42,25 @@ def ride_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def against_from(policy: Path | None, rider: str | None, course: str | None) -> "Against":
+def against_from(
+    policy: Path | None, rider: str | None, course: str | None, style: Style | None
+) -> "Against":
     from coach.cli.solving import solve_aloud
     from coach.formats.courses import load_course
     from coach.formats.riders import load_rider
     from policies.policy_file import load_policy
-    from policies.settings import Settings
 
     if policy and (rider or course):
         raise InputError("A policy holds its own rider and course. Give either --policy or --rider.")
     if policy:
-        return load_policy(policy)
+        plan = load_policy(policy)
+        if style not in (None, plan.style):
+            raise InputError(
+                f"{policy} is a {plan.style} plan. Leave out --style, or use --rider to make a {style} one."
+            )
+        return plan
     if course:
         if not rider:
             raise InputError("A plan for --course needs a rider. Add --rider.")
-        return solve_aloud(load_course(course), load_rider(rider), Settings())
+        return solve_aloud(load_course(course), load_rider(rider), Settings(style=style))
     return load_rider(rider) if rider else None

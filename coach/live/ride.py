@@ -9,7 +9,9 @@ from coach.live.adjusted_policies import CP_STEP, EASIEST_STEPS, HARDEST_STEPS, 
 from coach.live.ghost import Ghost, plan_ghost
 from coach.live.inputs import Command, CpAdjusted, Input, RecordedTarget
 from coach.live.next_change import NextChange
+from coach.live.planned import cp_share_at, strain_shares
 from coach.live.position import Position, PositionRule
+from coach.live.reasons import reason_for
 from coach.live.sensors import HIDDEN_S, Sensors, Stamped, plausible
 from coach.live.tally import OVERDRAWN_SHARE, CpAdvisor, Tally, band_w, is_on_target
 from coach.live.update import Phase, Summary, Update
@@ -17,6 +19,7 @@ from hardware.reading import Reading
 from hardware.source import Status
 from policies.plan import Target
 from policies.policy import Policy
+from policies.strain import Strain
 from policies.w_prime import WPrimeBalance
 
 COUNTDOWN_S = 5.0
@@ -31,7 +34,16 @@ ROLL_DOWN_GUIDE = (
 
 
 class LiveRide:
-    """`step` is `apply` and then `update`. An update changes nothing, so a seek can leave it out."""
+    """The coach of one ride to a policy: it tracks position, W′ and strain, and decides each hold's target.
+
+    Give `step` each input in turn: `Reading`s in SI units on any one clock, and `Command`s, of which
+    `Command.GO` starts the race. It returns the `Update` to show. The same inputs give the same updates, and
+    an impossible measurement counts as missing, so nothing is raised. `step` is `apply` and then `update`;
+    an update changes nothing, so a seek can leave it out.
+
+    `rule` says where the position comes from. `exact_w_prime` applies the model to raw power, whose scatter
+    then drains W′. `balance` is a full tank to track in place of the usual one.
+    """
 
     def __init__(
         self,
@@ -53,7 +65,10 @@ class LiveRide:
         self.sensors = Sensors()
         self.position = Position(float(policy.plan.speed_m_s[0]))
         self.balance = balance or WPrimeBalance(policy.planned_rider, exact_w_prime)
+        # On the race clock: a pause rests the legs, but earns no more to spend.
+        self.strain = Strain()
         self.target = policy.plan.targets[0]
+        self._reason = ""
         self._plan = policy.plan
         self._pacer = plan_ghost(policy.plan)
         self._ghost: Ghost | None = None
@@ -63,9 +78,8 @@ class LiveRide:
         self.rolling_down = False
         # The time since the start or the last pause: no reading reaches back beyond it.
         self._running_s = 0.0
-        self._hold_end_m = float(policy.hold_edges_m[1])
         self._recorded_target: Target | None = None
-        self._look_ahead()
+        self._enter_hold()
 
     def snapshot(self) -> "LiveRide":
         """A ride of its own in the same state. It shares the policies, and so is small."""
@@ -136,8 +150,12 @@ class LiveRide:
         self._decide()
 
     def _adjust_cp(self, steps: int) -> None:
+        before_w = self.policy.base_power_w
         self.policy, self.steps = self.adjusted_policies.policy(steps), steps
         self.balance.reassess(self.policy.planned_rider)
+        # A press says that the plan was wrong, so the strain so far should not pull off the new one.
+        strains = self.strain, self.strain.scaled(self.policy.base_power_w / before_w)
+        self.strain = min(strains, key=lambda one: abs(self.policy.pace(self.position.distance_m, one) - 1))
         self._cp_advisor = CpAdvisor(self._overdraft_share)
         if self.phase is not Phase.FINISHED:
             self._decide()
@@ -166,7 +184,7 @@ class LiveRide:
         self._tally.paused_s += passed_s
         power_w, measured_s = self.sensors.power
         pedalling = measured_s > self._paused_at_s and not self.sensors.stale
-        self.balance.step(power_w if power_w and pedalling else 0.0, passed_s)
+        self.balance.step(power_w if power_w and pedalling else 0.0, passed_s, self._cp_share)
 
     def _ride(self, reading: Reading, passed_s: float, covered_s: float) -> None:
         self._running_s += passed_s
@@ -183,9 +201,9 @@ class LiveRide:
         if finished:
             position.distance_m, self.phase = length_m, Phase.FINISHED
         elif position.distance_m >= self._hold_end_m:
-            self._decide()
+            self._decide(as_announced=True)
         elif self.time_s - self._next_change.time_s >= LOOK_AGAIN_S:
-            self._look_ahead()
+            self._look_ahead(self._next_change.first or self._next_change)
 
     def _move(self, reading: Reading, covered_s: float) -> None:
         sensors, position, now_s = self.sensors, self.position, self.sensors.now_s or 0.0
@@ -204,7 +222,8 @@ class LiveRide:
 
     def _work(self, power_w: float, dt_s: float) -> None:
         sensors = self.sensors
-        self.balance.step(power_w, dt_s)
+        self.balance.step(power_w, dt_s, self._cp_share)
+        self.strain = self.strain.after(power_w, dt_s)
         smooth_w = sensors.smooth_power_w() or 0.0
         on_target = is_on_target(self.target, smooth_w)
         self._tally.add(
@@ -216,21 +235,32 @@ class LiveRide:
     def _overdraft_share(self) -> float:
         return self.balance.overdraft_j / self.policy.planned_rider.w_prime_j
 
-    def _decide(self) -> None:
-        policy, position = self.policy, self.position
+    @property
+    def _state(self) -> tuple[float, float, float]:
+        return self.position.distance_m, self.position.speed_m_s, self.balance.w_prime_j
+
+    def _decide(self, as_announced: bool = False) -> None:
+        policy, distance_m = self.policy, self.position.distance_m
         previous = self.target if self.time_s > 0 else None
-        self.target = self._recorded_target or policy.decide(
-            position.distance_m, position.speed_m_s, self.balance.w_prime_j, previous
+        target = self._recorded_target or policy.decide(*self._state, previous, self.strain)
+        if as_announced and not self._recorded_target:
+            target = self._next_change.as_announced(target)
+        self.target, self._recorded_target = target, None
+        self._reason = reason_for(
+            policy, target, self._state, policy.pace(distance_m, self.strain), self._reason
         )
-        self._recorded_target = None
         self.decisions += 1
-        self._hold_end_m = float(policy.hold_edges_m[policy.hold_at(position.distance_m) + 1])
+        self._enter_hold()
+
+    def _enter_hold(self) -> None:
+        policy, distance_m = self.policy, self.position.distance_m
+        self._hold_end_m = float(policy.hold_edges_m[policy.hold_at(distance_m) + 1])
+        self._cp_share = cp_share_at(policy, distance_m)
         self._look_ahead()
 
-    def _look_ahead(self) -> None:
-        position, w_prime_j = self.position, self.balance.w_prime_j
+    def _look_ahead(self, first: NextChange | None = None) -> None:
         self._next_change = NextChange(
-            self.policy, self.time_s, position.distance_m, position.speed_m_s, w_prime_j, self.target
+            self.policy, self.time_s, *self._state, self.target, self.strain, first
         )
 
     def update(self) -> Update:
@@ -246,6 +276,7 @@ class LiveRide:
         spent = offer and self.steps == (HARDEST_STEPS if offer.action == "harder" else EASIEST_STEPS)
         solving = self.wanted_steps != self.steps and not finished
         plan_w_prime_j = float(np.interp(distance_m, self._plan.distance_m, self._plan.w_prime_j))
+        spent_share, plan_share = strain_shares(policy, distance_m, self.strain)
         return Update(
             phase=phase,
             stale=stale,
@@ -254,12 +285,12 @@ class LiveRide:
             length_m=policy.length_m,
             target_w=target.power_w,
             mode=target.mode,
-            word=target.word(rider.cp_w),
+            word=policy.word(target, self._next_change.distance_m),
             band_w=band_w(target),
             w_prime_j=w_prime_j,
             w_prime_share=w_prime_j / rider.w_prime_j,
             plan_w_prime_share=plan_w_prime_j / rider.w_prime_j,
-            cp_w=rider.cp_w,
+            cp_w=rider.cp_w * self._cp_share,
             overdraft_j=self.balance.overdraft_j,
             grade=float(policy.road.grade[policy.road.cell_at(distance_m)]),
             power_w=None if stale else sensors.power[0],
@@ -283,6 +314,9 @@ class LiveRide:
             rolling_down=self.rolling_down,
             status=self.status,
             summary=self._summary() if finished else None,
+            reason="" if finished else self._reason,
+            strain_share=spent_share,
+            plan_strain_share=plan_share,
             warm_up_w=5 * round(WARM_UP_SHARE * rider.cp_w / 5) if phase is Phase.READY else None,
         )
 
@@ -297,7 +331,7 @@ class LiveRide:
             return self.time_s if position.distance_m >= self.policy.length_m else None
         if self.sensors.stale:
             return None
-        to_go_s = self.policy.time_to_go(position.distance_m, position.speed_m_s, self.balance.w_prime_j)
+        to_go_s = self.policy.time_to_go(*self._state, self.strain)
         return self.time_s + to_go_s if math.isfinite(to_go_s) else None
 
     def _message(self) -> str:

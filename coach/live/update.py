@@ -71,9 +71,11 @@ class Summary:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Update:
-    """Every gap is positive when the rider is behind.
+    """All that the rider is shown at one moment, as `LiveRide.step` returns it.
 
-    While `stale`, all that is measured or forecast is None, and W′ is the last that was known.
+    Units are SI and in the names; a share is from 0 to 1, and `grade` is rise over distance. Every gap is
+    positive when the rider is behind. While `stale` (no power for 1.5 s), all that is measured or forecast is
+    None, and W′ is the last that was known. `summary` is there once the ride is over.
     """
 
     phase: Phase
@@ -85,7 +87,7 @@ class Update:
 
     target_w: float
     mode: Mode
-    # Coast, Ease, CP, Push or Max.
+    # Coast, Ease, Steady or Push; in a `limit` plan, Coast, Ease, CP, Push or Max.
     word: str
     # Power between these counts as on target. For `max`, so does any more.
     band_w: tuple[float, float]
@@ -93,7 +95,7 @@ class Update:
     w_prime_j: float
     w_prime_share: float
     plan_w_prime_share: float
-    # The CP that is assumed now, after easier and harder.
+    # The CP that is assumed here, after altitude, heat, easier and harder.
     cp_w: float
     overdraft_j: float = 0.0
     grade: float = 0.0
@@ -157,6 +159,8 @@ class Update:
             "gap_s": _rounded(self.gap_s),
             "ghost_gap_s": _rounded(self.ghost_gap_s),
             "offer": self.offer.action if self.offer else None,
+            "reason": self.reason or None,
+            "strain_share": _rounded(self.strain_share),
         }
 
 

@@ -3,6 +3,8 @@
 from coach.live.update import Phase, Summary, Update
 from coach.units import Units, clock, gap
 
+_TURN_S = 15.0
+
 
 def describe_update(update: Update, units: Units) -> str:
     """One line, of at most 79 characters."""
@@ -13,11 +15,14 @@ def describe_update(update: Update, units: Units) -> str:
         return f"{where}  paused"
     parts = [
         where,
-        f"{update.word.upper():<5} {update.target_w:4.0f} W",
+        f"{update.word.upper():<6} {update.target_w:4.0f} W",
         f"you {update.power_3s_w:4.0f} W",
         f"W′ {update.w_prime_share:4.0%}",
     ]
-    if update.ghost_gap_s is not None:
+    # There is room for only one, so a reason takes turns with the gap.
+    if update.reason and update.time_s % (2 * _TURN_S) < _TURN_S:
+        parts.append(update.reason)
+    elif update.ghost_gap_s is not None:
         parts.append(f"ghost {gap(update.ghost_gap_s)}")
     elif update.finish_s is not None and update.gap_s is not None:
         parts.append(f"finish {clock(update.finish_s)} {gap(update.gap_s)}")

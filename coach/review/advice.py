@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from coach.review.losses import Cause
 from coach.review.review import Review
 from coach.review.stretches import SLOPE, off_target_w
-from coach.review.words import span
+from coach.review.words import NOTABLE_LEVEL, span
 from policies.arrays import Floats
 
 # Of the plan's time. The scatter of a good rider's power costs this much.
@@ -25,7 +25,13 @@ def advice(review: Review) -> str:
     pacing_s, off_w = losses.by_cause_s[Cause.PACING], off_target_w(losses)
     if np.diff(losses.time_s)[losses.judged].sum() < review.time_s / 2:
         return "Too little of this ride was ridden freely, with power, to advise on its pacing."
-    if review.summary.overdrawn and -losses.total_s(Cause.OVERDRAFT) > _UPSET_SHARE * pacing_s.sum():
+    if review.policy.style == "triathlon" and losses.level - 1 >= NOTABLE_LEVEL:
+        return (
+            f"Next time, hold back: the effort was {losses.level - 1:.0%} over the plan's, and the run pays."
+        )
+    # Against a budget, a stronger rider's pacing is still judged, at their own level.
+    upset = review.summary.overdrawn and losses.level == 1
+    if upset and -losses.total_s(Cause.OVERDRAFT) > _UPSET_SHARE * pacing_s.sum():
         return "The rider was stronger than this plan assumed. Put that right before judging the pacing."
     if pacing_s.sum() < max(_WELL_PACED_SHARE * review.planned_s, 1):
         return "Well paced: there is little to gain by riding it differently."

@@ -1,6 +1,7 @@
 """What each stretch of a ride cost, and why.
 
-With V(s, v, w) the policy's time to go, a segment from state x to state x′ that took t cost
+With V the policy's time to go from a state (distance, speed, W′ and any strain), a segment from state x to
+state x′ that took t cost
 
     lost = t + V(x′) − V(x)
 
@@ -21,10 +22,12 @@ from numpy.typing import NDArray
 
 from coach.live.ghost import plan_ghost
 from coach.live.tally import COASTING_W
+from coach.review.budget import spending
 from coach.review.cutting import STANDING_M_S, running_total, time_at
 from coach.review.trace import DisplayTrace
 from policies.arrays import Floats
 from policies.policy import Policy
+from policies.strain import Strain
 
 SEGMENT_M = 100.0
 _STOP_S = 2.0
@@ -47,9 +50,9 @@ class Cause(StrEnum):
     UNEXPLAINED = "unexplained"
     # A segment with a stop or a pause in it, slowing and starting included.
     STOPS = "stops"
-    # A gain: work from a tank that the profile says was empty, or from the plan's reserve.
+    # A gain: work from a tank that should have been empty, from the plan's reserve, or beyond its budget.
     OVERDRAFT = "overdraft"
-    # In a ride that ends early: the W′ and speed, above or below the plan's, that the rest would have used.
+    # In a ride that ends early: the W′, strain and speed, above or below the plan's,, left for the rest.
     UNFINISHED = "unfinished"
 
 
@@ -72,6 +75,10 @@ class Losses:
     by_cause_s: dict[Cause, Floats]
     # What the plan takes over the same distance.
     planned_s: float
+    # The ride's strain over the plan's budget, as a ratio of powers. 1 if there is none.
+    level: float = 1.0
+    # With a level over 1: the targets for a rider that much stronger, by which the pacing is judged.
+    due_w: Floats | None = None
 
     @property
     def lost_s(self) -> Floats:
@@ -102,7 +109,8 @@ def find_losses(policy: Policy, trace: DisplayTrace) -> Losses:
     def summed(rate: Floats | NDArray[np.bool_]) -> Floats:
         return np.diff(at_edges(running_total(trace.time_s, rate)))
 
-    speed_m_s, w_prime_j = at_edges(trace.speed_m_s), at_edges(trace.w_prime_j)
+    spent = spending(policy, trace, time_s)
+    speed_m_s, w_prime_j = at_edges(trace.speed_m_s), at_edges(spent.w_prime_j)
     # The time to go holds a fine for spending the plan's reserve, which is no time that a rider could lose.
     plan = policy.plan
     floor_j = np.minimum(
@@ -110,7 +118,7 @@ def find_losses(policy: Policy, trace: DisplayTrace) -> Losses:
     )
     valued_j = np.maximum(w_prime_j, floor_j)
     to_go_s = np.array(
-        [policy.time_to_go(*state) for state in zip(edges_m, speed_m_s, valued_j, strict=True)]
+        [policy.time_to_go(*state) for state in zip(edges_m, speed_m_s, valued_j, spent.strains, strict=True)]
     )
     # The plan is the yardstick at both ends, so a flying start shows as a gain.
     planned_s = plan.finish_time_s
@@ -123,8 +131,10 @@ def find_losses(policy: Policy, trace: DisplayTrace) -> Losses:
     known = ~np.isnan(trace.power_w)
     known_s, stopped_s = summed(known), summed(_standing(trace))
     stopped = (stopped_s >= _STOP_S) | (np.diff(at_edges(trace.paused_s)) > 0)
-    overdraft_j = np.diff(at_edges(trace.overdraft_j) + valued_j - w_prime_j)
-    again = _Again(policy, trace, edges_m, time_s, speed_m_s, valued_j)
+    overdraft_j = np.diff(at_edges(spent.overdraft_j) + valued_j - w_prime_j)
+    if spent.level > 1:
+        overdraft_j += summed(trace.power_w) * (1 - 1 / spent.level)
+    again = _Again(policy, trace, edges_m, time_s, speed_m_s, valued_j, spent.strains)
     as_ridden_s, model_m_s = np.array([again.ride(segment) for segment in range(len(taken_s))]).T
     within_means_s = as_ridden_s.copy()
     for segment in np.flatnonzero(overdraft_j):
@@ -150,7 +160,7 @@ def find_losses(policy: Policy, trace: DisplayTrace) -> Losses:
         edges_m,
         time_s,
         speed_m_s,
-        w_prime_j,
+        at_edges(trace.w_prime_j),
         power_w,
         summed(trace.target_w) / taken_s,
         summed(trace.cp_w) / taken_s,
@@ -160,6 +170,8 @@ def find_losses(policy: Policy, trace: DisplayTrace) -> Losses:
         measured,
         {cause: by_cause_s[cause] for cause in Cause},
         planned_s,
+        spent.level,
+        again.targets_w() * spent.level if spent.level > 1 else None,
     )
 
 
@@ -188,12 +200,17 @@ class _Again:
     time_s: Floats
     speed_m_s: Floats
     w_prime_j: Floats
+    strains: list[Strain | None]
 
     def __post_init__(self) -> None:
         # A short dropout takes the power around it.
         known = ~np.isnan(self.trace.power_w)
         power_w = np.interp(self.trace.time_s, self.trace.time_s[known], self.trace.power_w[known])
         self._work_j = running_total(self.trace.time_s, power_w)
+
+    def targets_w(self) -> Floats:
+        states = zip(self.edges_m[:-1], self.speed_m_s, self.w_prime_j, self.strains, strict=False)
+        return np.array([self.policy.decide(s, v, w, None, strain).power_w for s, v, w, strain in states])
 
     def ride(self, segment: int, less_j: float = 0.0) -> tuple[float, float]:
         """The time to the finish by way of it, and the speed at its end. `less_j` is taken off the work."""
@@ -220,4 +237,11 @@ class _Again:
         before_j, after_j = self.w_prime_j[segment : segment + 2]
         w_prime_j = before_j + (after_j - before_j) * model_s / taken_s
         lowest_m_s = min(self.speed_m_s[segment + 1], (to_m - from_m) / taken_s) / _MOST_STRETCH
-        return model_s + self.policy.time_to_go(to_m, max(speed_m_s, lowest_m_s), w_prime_j), speed_m_s
+        before, strain = self.strains[segment : segment + 2]
+        if before and strain:
+            strain = Strain(
+                *(one + (two - one) * model_s / taken_s for one, two in zip(before, strain, strict=True))
+            )
+        return model_s + self.policy.time_to_go(
+            to_m, max(speed_m_s, lowest_m_s), w_prime_j, strain
+        ), speed_m_s

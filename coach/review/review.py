@@ -14,6 +14,10 @@ from coach.review.player import Player
 from coach.review.stretches import costliest
 from coach.review.trace import DisplayTrace, summary_of
 from policies.policy import Policy
+from policies.strain import holdable_power_w, normalized_power_w
+
+# A rider's power varies by this much from race to race.
+_BEYOND = 1.03
 
 
 class Review:
@@ -53,6 +57,26 @@ class Review:
             # On the player's clock, so that a pause is a rest.
             work_j = running_total(trace.time_s, trace.power_w)
             self.least_cp_w = least_cp_w(policy.planned_rider, trace.playing_s, work_j)
+
+    @cached_property
+    def normalized_power_w(self) -> float:
+        """Over the time that has power."""
+        known = ~np.isnan(self.trace.power_w[1:])
+        time_s = np.append(0, np.diff(self.trace.time_s)[known].cumsum())
+        return normalized_power_w(time_s, self.trace.power_w[1:][known])
+
+    @property
+    def planned_normalized_w(self) -> float:
+        """The plan's, as far as the ride got."""
+        plan = self.policy.plan
+        return normalized_power_w(np.minimum(plan.time_s, self.planned_s), plan.target_w)
+
+    @property
+    def needs_refit(self) -> bool:
+        """The ride was more than the rider's values allow, and not just more than a plan chose to ask."""
+        if self.summary.overdrawn or self.policy.style == "limit" or not self.summary.completed:
+            return self.summary.overdrawn
+        return self.normalized_power_w > _BEYOND * holdable_power_w(self.policy.rider, self.time_s)
 
     @property
     def coached(self) -> bool:

@@ -75,7 +75,10 @@ def as_json(review: Review, comparison: Comparison | None = None) -> dict[str, A
         "on_target_share": summary.on_target_share,
         "w_prime_left_j": summary.w_prime_j,
         "overdraft_j": summary.overdraft_j,
-        "refit": summary.overdrawn,
+        "refit": review.needs_refit,
+        "style": review.policy.style,
+        "normalized_power_w": review.normalized_power_w,
+        "plan_normalized_power_w": review.planned_normalized_w,
         "advice": advice(review),
         "costliest": [
             {

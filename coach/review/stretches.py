@@ -42,7 +42,7 @@ class Stretch:
     cp_change: float = 0.0
     # Between two rides: most of the difference is one of them standing still.
     stop: bool = False
-    # Where `against_w` is the plan's power: what suited the W′ and strain that the rider had left.
+    # What suited the W′ and strain that the rider had left, where that is not `against_w`.
     due_w: float | None = None
 
 
@@ -86,8 +86,12 @@ def grade_between(road: Road, from_m: float, to_m: float) -> float:
 
 def off_target_w(losses: Losses) -> Floats:
     """For each segment; 0 if it was on target, or is not judged."""
-    off_w = losses.power_w - losses.target_w
+    off_w = losses.power_w - _due_w(losses)
     return np.where(losses.judged & (np.abs(off_w) > ON_TARGET_W), off_w, 0)
+
+
+def _due_w(losses: Losses) -> Floats:
+    return losses.target_w if losses.due_w is None else losses.due_w
 
 
 def costliest(losses: Losses, policy: Policy, coached: bool = True) -> list[Stretch]:
@@ -98,19 +102,22 @@ def costliest(losses: Losses, policy: Policy, coached: bool = True) -> list[Stre
     kept = min(pacing_s.sum() / sum(pacing_s[run].sum() for run in runs), 1) if runs else 0
     at_s = np.interp(losses.edges_m, plan.distance_m, plan.time_s)
     work_j = np.interp(at_s, plan.time_s, running_total(plan.time_s, np.append(0, plan.target_w)))
-    columns = np.nan_to_num([losses.power_w, losses.target_w, np.diff(work_j) / np.diff(at_s), losses.cp_w])
+    columns = np.nan_to_num(
+        [losses.power_w, losses.target_w, np.diff(work_j) / np.diff(at_s), losses.cp_w, _due_w(losses)]
+    )
     weights_s = np.diff(losses.time_s) * losses.judged
     means_w = [np.average(columns[:, run], 1, weights_s[run]).tolist() for run in runs]
     # Targets that nobody saw, and that have moved away from the plan's, would only puzzle the rider.
     by_plan = not coached and (
         policy.settings.plan_style != "limit"
-        or any(abs(target_w - plan_w) > _DRIFT_SHARE * plan_w for _, target_w, plan_w, _ in means_w)
+        or any(abs(target_w - plan_w) > _DRIFT_SHARE * plan_w for _, target_w, plan_w, *_ in means_w)
     )
     found = []
-    for run, (power_w, target_w, plan_w, cp_w) in zip(runs, means_w, strict=True):
+    for run, (power_w, target_w, plan_w, cp_w, due_w) in zip(runs, means_w, strict=True):
         from_m, to_m = float(losses.edges_m[run.start]), float(losses.edges_m[run.stop])
         grade, cp_change = grade_between(policy.road, from_m, to_m), cp_w / policy.planned_rider.cp_w - 1
-        against_w, due_w = (plan_w, target_w) if by_plan else (target_w, None)
+        against_w = plan_w if by_plan else target_w
+        due_w = due_w if by_plan or losses.level > 1 else None
         if (cost_s := float(kept * pacing_s[run].sum())) >= WORTH_SAYING_S:
             found.append(Stretch(from_m, to_m, cost_s, power_w, against_w, grade, cp_change, due_w=due_w))
     return found

@@ -7,6 +7,7 @@ import numpy as np
 
 from coach.live.adjusted_policies import CP_STEP
 from coach.live.inputs import CpAdjusted, Input
+from coach.live.planned import cp_share_at
 from coach.live.ride import LiveRide
 from coach.live.sensors import SMOOTH_S, TOP_POWER_W
 from coach.live.tally import OVERDRAWN_SHARE, is_on_target
@@ -82,7 +83,7 @@ def trace_of(
         if now.time_s <= time_s:
             if now.phase == Phase.PAUSED and rows:
                 paused_s += passed_s
-                balance.step(power_w or 0.0, passed_s)
+                balance.step(power_w or 0.0, passed_s, cp_share_at(policy, now.distance_m))
             continue
         # A reading without power only moves the clock, and the next one covers its moment.
         if power_w is None and not now.stale and now.phase != Phase.FINISHED:
@@ -101,7 +102,7 @@ def trace_of(
         if power_w is not None:
             while rows[-1][7] is None and rows[-1][0] > now.time_s - (event.covers_s or 0):
                 rows.pop()
-            balance.step(power_w, now.time_s - rows[-1][0])
+            balance.step(power_w, now.time_s - rows[-1][0], cp_share_at(policy, told.distance_m))
         time_s = now.time_s
         state = now.distance_m, now.speed_m_s, now.w_prime_j, balance.overdraft_j
         rows.append((time_s, playing_s, paused_s, *state, power_w, told.target_w, _MODES[told.mode], cp_w))  # type: ignore[arg-type]

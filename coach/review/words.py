@@ -9,6 +9,7 @@ from coach.review.losses import Cause
 from coach.review.review import Review
 from coach.review.stretches import ON_TARGET_W, SLOPE, WORTH_SAYING_S, Stretch
 from coach.units import Units, clock, gap
+from policies.strain import holdable_power_w
 
 _CAUSE_NAMES = {
     Cause.PACING: "Pacing",
@@ -22,6 +23,8 @@ NOTHING_COSTLY = "No stretch cost as much as half a second in pacing."
 _NOTABLE_SHARE = 0.005
 _LIKELY_CDA_M2 = (0.15, 0.7)
 _LEFT_OUT_S = 5.0
+# Of normalized power.
+NOTABLE_LEVEL = 0.02
 
 
 def span(seconds: float) -> str:
@@ -39,7 +42,8 @@ def subtitle(review: Review, units: Units) -> str:
     course = "" if policy.course.name == review.name else f" on {policy.course.name}"
     return (
         f"{policy.rider.name}{course} · {units.distance(policy.length_m)} · "
-        f"CP {policy.planned_rider.cp_w:.0f} W · W′ {policy.rider.w_prime_j / 1000:.1f} kJ"
+        f"CP {policy.planned_rider.cp_w:.0f} W · W′ {policy.rider.w_prime_j / 1000:.1f} kJ · "
+        f"{policy.style} plan"
     )
 
 
@@ -55,7 +59,9 @@ def verdict(review: Review, units: Units) -> str:
 def causes(review: Review) -> list[tuple[str, str]]:
     """A name and a time for pacing and unexplained speed, and for the other causes where they matter."""
     names = _CAUSE_NAMES
-    if review.policy.settings.reserve and not review.summary.overdrawn:
+    if review.policy.style == "triathlon":
+        names = names | {Cause.OVERDRAFT: "Borrowed from the run"}
+    elif review.policy.settings.reserve and not review.summary.overdrawn:
         names = names | {Cause.OVERDRAFT: "Spending the reserve"}
     totals = [(names[cause], review.losses.total_s(cause)) for cause in Cause]
     totals[2:] = [(name, total_s) for name, total_s in totals[2:] if abs(total_s) >= 0.05]
@@ -79,7 +85,12 @@ def figures(review: Review, units: Units) -> list[tuple[str, str, str]]:
             f"{review.lost_s / review.planned_s:+z.1%}".replace("-", "−"),
         ),
         ("Mean power", f"{summary.mean_power_w or 0:.0f} W", f"plan {review.planned_w:.0f} W"),
-        ("On target", f"{summary.on_target_share:.0%}", "of the time"),
+        ("Normalized", f"{review.normalized_power_w:.0f} W", f"plan {review.planned_normalized_w:.0f} W"),
+        (
+            "On target",
+            f"{summary.on_target_share:.0%}" if review.coached else "–",
+            "of the time" if review.coached else "not coached",
+        ),
         (
             "W′ left",
             f"{summary.w_prime_j / 1000:.1f} kJ",
@@ -122,9 +133,15 @@ def stretch_lines(
 
 
 def refit_hint(review: Review) -> str:
-    if not review.summary.overdrawn:
+    if not review.needs_refit:
         return ""
     policy, least_w = review.policy, review.least_cp_w
+    if not review.summary.overdrawn:
+        holdable_w = holdable_power_w(policy.rider, review.time_s)
+        return (
+            f"Normalized power was {review.normalized_power_w:.0f} W, where this rider's values allow "
+            f"{holdable_w:.0f} W for that long. Refit the rider."
+        )
     opening = f"{review.summary.overdraft_j / 1000:.1f} kJ came from an empty tank"
     if least_w and least_w <= policy.rider.cp_w:
         return (
@@ -137,7 +154,13 @@ def refit_hint(review: Review) -> str:
 
 def findings(review: Review, units: Units) -> list[str]:
     """What else a coach would point out."""
-    said = (_part(review), _unexplained(review), _stops(review, units), _tank(review), _unfinished(review))
+    said = (
+        _part(review),
+        _unexplained(review),
+        _stops(review, units),
+        _budget(review) or _tank(review),
+        _unfinished(review),
+    )
     return [sentence for sentence in said if sentence]
 
 
@@ -189,10 +212,20 @@ def _stops(review: Review, units: Units) -> str:
     return " ".join(said)
 
 
+def _budget(review: Review) -> str:
+    over = review.losses.level - 1
+    if abs(over) < NOTABLE_LEVEL or review.needs_refit:
+        return ""
+    said = f"Normalized power was {abs(over):.0%} {'over' if over > 0 else 'under'} the plan's"
+    raced = review.policy.style == "race"
+    return f"{said}: there was more to give, or CP is set too high." if raced and over < 0 else f"{said}."
+
+
 def _tank(review: Review) -> str:
     summary, policy = review.summary, review.policy
     kept_j = policy.plan.w_prime_j[-1]
-    if not summary.completed or summary.w_prime_j - kept_j < 0.15 * policy.rider.w_prime_j:
+    raced = summary.completed and policy.style != "triathlon"
+    if not raced or summary.w_prime_j - kept_j < 0.15 * policy.rider.w_prime_j:
         return ""
     doubt = "" if summary.overdrawn else ", or CP is set too high"
     kept = f", where the plan keeps {kept_j / 1000:.1f} kJ" * bool(kept_j >= 500)

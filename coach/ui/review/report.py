@@ -27,7 +27,7 @@ class Report(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.figures = [Figure("") for _ in range(5)]
+        self.figures = [Figure("") for _ in range(6)]
         self.charts = Charts()
         self.charts.chosen.connect(self.chosen)
         self._words = scrolled(QWidget())

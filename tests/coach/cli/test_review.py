@@ -94,6 +94,7 @@ def test_the_pdf_needs_no_display(derny_process, tmp_path):
         ("review good.csv", "Add --policy POLICY, or --rider RIDER"),
         ("review good.csv --policy plan.h5 --rider subject-14", "either --policy or --rider"),
         ("review good.csv --course flat-4k", "Add --rider"),
+        ("review good.csv --policy plan.h5 --style race", "is a limit plan"),
         ("review missing.fit --policy plan.h5", "missing.fit"),
         ("review plan.h5 --policy plan.h5", "This is a policy"),
         ("review good.csv --policy good.csv", "good.csv"),
@@ -113,3 +114,10 @@ def test_bad_input_says_what_to_do(derny, words, message):
     result = derny(*words.split())
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(("words", "style"), [("", "limit"), ("--style race", "race")])
+@pytest.mark.parametrize("course", ["", "--course flat-4k"])
+def test_a_plan_made_for_the_review_has_the_style_asked_for(derny, words, style, course):
+    review = derny(*f"review good.csv --rider subject-14 {course} {words} --json".split())
+    assert json.loads(review.stdout)["style"] == style

@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from coach.formats.courses import load_course
 from coach.formats.riders import load_rider
 from coach.live.inputs import Command
 from coach.live.position import PositionRule
@@ -17,11 +18,13 @@ from coach.riding.session import Session
 from hardware.reading import Reading
 from hardware.source import Status
 from policies.course import Course
+from policies.rider import assumed_rider
 from policies.settings import Settings
 from policies.solve import solve
 from tests.emulators.watching import wait_until
 
 CP_W, W_PRIME_J = 242, 7841
+RIDER = assumed_rider("Rider", 75, 260)
 
 
 @cache
@@ -32,6 +35,13 @@ def hill(physics="road"):
         "Test hill", distance_m, np.array([0.0, 0, 30, 0, 0]), 48 + distance_m / 111_195, np.full(5, 8.0)
     )
     return solve(course, load_rider("subject-14"), Settings(physics, air_density_kg_m3=1.2, intensity=1))
+
+
+@cache
+def race(course, style="race"):
+    """RIDER's plan for a built-in course, or for a flat 15 km."""
+    road = load_course(course) if course != "flat" else Course("Flat", np.array([0, 15e3]), np.zeros(2))
+    return solve(road, RIDER, Settings(style=style))
 
 
 def started(policy=None, rule=PositionRule.MODEL, odometer_m=None, **options):
