@@ -4,6 +4,7 @@ import numpy as np
 
 from policies.corners import is_velodrome
 from policies.course import Course, no_loop_warning
+from policies.doubts import doubtful
 from policies.physics import Physics
 from policies.settings import Settings
 
@@ -11,13 +12,15 @@ _LISTED_RAMPS = 4
 
 
 def cautions(course: Course, settings: Settings, physics: Physics) -> list[str]:
-    found = _steep_ramps(physics)
+    found = _steep_ramps(course, settings, physics)
     located = course.latitude_deg is not None
     if settings.wind_m_s and settings.physics == "computrainer":
         found.append("CompuTrainer physics has no air, so the wind is left out.")
-    elif settings.wind_m_s and settings.wind_from_deg is not None and not located:
+    elif settings.wind_m_s and settings.physics == "game":
+        found.append("An indoor game has no wind, so it is left out.")
+    elif settings.wind_m_s and settings.wind_from_deg is not None and not (located or settings.out_and_back):
         found.append("The course has no coordinates, so the wind counts as a headwind all the way.")
-    elif settings.wind_m_s and settings.wind_from_deg is None and located:
+    elif settings.wind_m_s and settings.wind_from_deg is None and located and not settings.forecast:
         found.append("The wind has no direction, so it counts as a headwind all the way.")
     if settings.laps > 1:
         found += no_loop_warning(course)
@@ -35,8 +38,12 @@ def cautions(course: Course, settings: Settings, physics: Physics) -> list[str]:
     return found
 
 
-def _steep_ramps(physics: Physics) -> list[str]:
+def _steep_ramps(course: Course, settings: Settings, physics: Physics) -> list[str]:
     road, steep = physics.road, np.flatnonzero(physics.too_steep)
+    # A likely tunnel or bridge has its own warning, and needs levelling, not a lower gear.
+    for doubt in doubtful(course) if len(steep) else ():
+        at_m = (road.edges_m[steep] + settings.from_m) % course.length_m
+        steep = steep[(doubt.kind == "noise") | (at_m < doubt.from_m) | (at_m > doubt.to_m)]
     if not len(steep):
         return []
     ramps = np.split(steep, np.flatnonzero(np.diff(road.edges_m[steep]) > 100) + 1)

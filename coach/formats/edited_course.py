@@ -16,7 +16,7 @@ from policies.errors import InputError, require_range
 
 FORMAT, VERSION, SUFFIX = "derny-course", 1, ".derny"
 _OPENING_BYTES = 1000
-_MARK = re.compile(rf'\s*{{.*"format"\s*:\s*"{FORMAT}"', re.DOTALL)
+_MARK = re.compile(rf'"format"\s*:\s*"{FORMAT}"')
 _SOURCE = re.compile(r'"source_sha256"\s*:\s*"([0-9a-f]{64})"')
 # More than a course of MAX_POINTS has, with every array.
 _MAX_NUMBERS = 8 * MAX_POINTS
@@ -35,7 +35,9 @@ class EditedCourse:
 
 
 def is_edited_course(path: Path) -> bool:
-    return bool(_MARK.match(opening := _opening(path))) or (path.suffix == SUFFIX and opening.startswith("{"))
+    return bool(_MARK.search(opening := _opening(path))) or (
+        path.suffix == SUFFIX and opening.startswith("{")
+    )
 
 
 def source_of(path: Path) -> str:
@@ -88,7 +90,7 @@ def read_edited_course(path: Path) -> EditedCourse:
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
         cause = f": {error}" if isinstance(error, InputError) else "."
         raise InputError(
-            f"The edited course is cut off or damaged{cause} Copy it again, or edit the original again."
+            f"The edited course is cut off or damaged{cause} Copy it again, or delete it and edit anew."
         ) from error
 
 

@@ -17,7 +17,7 @@ from coach.planning.strip import Strip, stem_strip
 from coach.ui import theme
 from coach.ui.pdf.chart import Chart
 from coach.ui.pdf.page import GREY, HEIGHT_MM, INK, WIDTH_MM, Page, Paper, pdf_page, stroke
-from coach.units import Units, clock, effort_word
+from coach.units import Units, clock, effort_word, finish_clock
 from coach.weather.words import forecast_words
 from policies.finish_range import finish_range
 from policies.forecast import CREDIT
@@ -57,7 +57,9 @@ def _write(policy: Policy, path: Path, paper: Paper) -> list[str]:
     with pdf_page(path, f"{policy.course.name}, {rider.name}", paper) as page:
         y = page.heading(policy.course.name, "  ·  ".join(facts))
         steepest = f"Steepest {policy.road.grade.max(initial=0):.0%}"
-        y = page.figures(y, [*headline(policy, units), ("Climbing", climbing, steepest)])
+        (caption, _, speed), *others = headline(policy, units)
+        finish = caption, finish_clock(policy.plan.finish_time_s), speed
+        y = page.figures(y, [finish, *others, ("Climbing", climbing, steepest)])
         likely = finish_range(policy)
         for line in (
             f"{STYLE_NAMES[policy.style]} plan. {STYLE_LINES[policy.style]}",

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from policies.policy import Policy
 
 _HOW = "Drag over a stretch to edit it. Scroll to zoom."
+_FROM_THE_CUT = "Counted from the cut start:\n"
 _SIDE_PX = 340
 # A click chooses this much road on either side: enough for a corner.
 _CORNER_M = 10.0
@@ -120,7 +121,6 @@ class CourseView(View):
     def show_policy(self, policy: "Policy") -> None:
         bench, editing = self.planner.bench, self.editing
         course, path, smooth_m = bench.course, bench.course_path, bench.smooth_m
-        self.warnings.setText("\n\n".join(policy.warnings))
         if course is None or course is self._course:
             self._show()
             return
@@ -139,6 +139,7 @@ class CourseView(View):
             if editing is None:
                 self._choose(None)
 
+        self._show_warnings()
         self.setEnabled(editing is not None)
         self.reading_course.run(read, take)
 
@@ -208,6 +209,7 @@ class CourseView(View):
         self.laps.show_value(self.editing.edits.laps)
         if not self.planner.loading.busy:
             self.smoothing.show_value(DEFAULT_SMOOTH_M if smooth_m is None else smooth_m)
+        self._show_warnings()
         height_m = self._course.elevation_m
         grade, at_m = steepest(self._course.distance_m, height_m)
         facts = [
@@ -216,6 +218,11 @@ class CourseView(View):
             f"steepest {grade:z.1%} at {units.distance(at_m + seen.edits.start_m)}",
         ]
         self.facts.setText("  ·  ".join(facts).replace("-", "−"))
+
+    def _show_warnings(self) -> None:
+        warnings = self.planner.bench.policy.warnings if self.planner.bench.policy else ()
+        moved = self._survey and self._survey.edits.start_m and any("km " in one for one in warnings)
+        self.warnings.setText((_FROM_THE_CUT if moved else "") + "\n\n".join(warnings))
 
     def _show_span(self) -> None:
         if seen := self._survey:

@@ -15,8 +15,8 @@ from coach.ui.fields import Field
 from coach.ui.planner import Planner
 from coach.ui.plots import Plot
 from coach.ui.tasks import Task
-from coach.ui.widgets import STRETCH, button, column, label, panel, row
-from coach.units import read_number
+from coach.ui.widgets import STRETCH, button, column, label, legend, panel, row
+from coach.units import effort_word, read_number
 from policies.plan import Plan
 
 if TYPE_CHECKING:
@@ -66,8 +66,16 @@ class ExportDialog(QDialog):
         self._stepping = panel(stepping)
         self.save = button("Save…", self.accept, "primary")
         self.save.setDefault(True)
-        about = column(self.format, self.way_on, self._chart(planner), self._stepping, gap=theme.TIGHT)
-        about.setStretch(2, 1)
+        colours = {effort_word(word): one for word, one in theme.MODE_COLOURS.items() if word in policy.words}
+        about = column(
+            self.format,
+            self.way_on,
+            row(STRETCH, legend(colours)),
+            self._chart(planner),
+            self._stepping,
+            gap=theme.TIGHT,
+        )
+        about.setStretch(3, 1)
         self.setLayout(
             column(
                 label("What is the plan for?", "title"),

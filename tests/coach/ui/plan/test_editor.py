@@ -72,6 +72,7 @@ def test_a_tunnel_is_levelled_a_start_cut_and_both_are_there_next_time(
     assert [mark.word for mark in view.charts.marks] == [
         "Tunnel?"
     ] and shell.state.plan.road.grade.max() > 0.15
+    assert not any("lower gear" in warning for warning in shell.state.plan.warnings)
     levelled = planned(lambda: qtbot.mouseClick(profile, LEFT, pos=on_profile(view, 2250)))
     assert abs(levelled.road.grade - 0.01).max() < 0.005 and not levelled.warnings
     drag(qtbot, profile, on_profile(view, 0), on_profile(view, 800))
