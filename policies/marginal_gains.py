@@ -37,14 +37,14 @@ class Worth:
 
 
 def marginal_gains(course: Course, rider: Rider, settings: Settings, progress: Progress = None) -> Gains:
-    from policies.solve import solve
+    from policies.solve import solve, solve_alike
 
     # The two methods agree on slopes, and the paper's would take minutes.
-    settings = replace(settings, method="held")
+    policy = solve(course, rider, replace(settings, method="held"), progress)
 
     def slope(key: str) -> float:
         sides = [_moved(rider, key, side * _SPREAD * value_of(rider, key)) or rider for side in (-1, 1)]
-        low_s, high_s = (solve(course, one, settings, progress).plan.finish_time_s for one in sides)
+        low_s, high_s = (solve_alike(course, one, policy, progress).plan.finish_time_s for one in sides)
         return (high_s - low_s) / (value_of(sides[1], key) - value_of(sides[0], key))
 
     return Gains(
@@ -52,17 +52,19 @@ def marginal_gains(course: Course, rider: Rider, settings: Settings, progress: P
     )
 
 
-def worth_of_errors(fit: Fit, rider: Rider, course: Course, progress: Progress = None) -> Worth:
+def worth_of_errors(
+    fit: Fit, rider: Rider, course: Course, progress: Progress = None, settings: Settings | None = None
+) -> Worth:
     """`rider` has the fit's values already."""
-    from policies.solve import solve
+    from policies.solve import solve, solve_alike
 
-    policy = solve(course, rider, progress=progress)
-    best_s, same_day = policy.plan.finish_time_s, replace(policy.settings, intensity=policy.intensity)
+    policy = solve(course, rider, replace(settings or Settings(), method="held"), progress)
+    best_s = policy.plan.finish_time_s
     seconds = {}
     for key, estimate in fit.values.items():
         lower = -min(estimate.error, value_of(rider, key) / 2)
         other = _moved(rider, key, estimate.error) or _moved(rider, key, lower) or rider
-        seconds[key] = abs(solve(course, other, same_day, progress).plan.finish_time_s - best_s)
+        seconds[key] = abs(solve_alike(course, other, policy, progress).plan.finish_time_s - best_s)
     return Worth(course.name, best_s, seconds)
 
 
@@ -70,6 +72,8 @@ def _moved(rider: Rider, key: str, change: float) -> Rider | None:
     """None if that is past what a rider can have."""
     value = value_of(rider, key) + change
     try:
-        return rider.with_cp(value) if key == "cp_w" else with_values(rider, {key: value})
+        if key in ("cp_w", "ftp_w"):
+            return rider.with_cp(rider.cp_w * value / value_of(rider, key))
+        return with_values(rider, {key: value})
     except InputError:
         return None

@@ -27,10 +27,11 @@ from policies.settings import Settings
 _EFFORT = re.compile(r"(?:(.+)@)?([^@-]+)-([^@-]+)")
 # Drag does not depend on CP, but a rider must have one. This one is never saved.
 _ANY_CP_W_KG = 3.0
+_ANY_MASS_KG = 75.0
 
 
 @click.command()
-@click.argument("kind", type=click.Choice(list(KINDS), case_sensitive=False))
+@click.argument("kind", type=click.Choice(["season", *KINDS], case_sensitive=False))
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option("--mass", "mass_kg", type=float, metavar="KG", help="The rider's mass, without the bike.")
 @click.option("--rider", "rider_name", metavar="RIDER", help="Whose other values to keep; intervals need it.")
@@ -50,7 +51,9 @@ _ANY_CP_W_KG = 3.0
 @click.option(
     "--air-density", type=float, metavar="KG_M3", help="For drag. By default, from the ride's height."
 )
-@click.option("--course", default=DEFAULT_COURSE, show_default=True, help="Where to price the uncertainty.")
+@click.option(
+    "--course", help=f"Where to price the uncertainty in seconds. [{DEFAULT_COURSE}; none for a season]"
+)
 @click.option("--plot", type=click.Path(path_type=Path), metavar="PNG", help="Draw the efforts and the fit.")
 @json_option
 def command(
@@ -63,13 +66,15 @@ def command(
     name: str | None,
     efforts: tuple[str, ...],
     air_density: float | None,
-    course: str,
+    course: str | None,
     plot: Path | None,
     as_json: bool,
 ) -> None:
-    """Measure a rider from FILES, which are rides or folders of rides. The efforts in them are found unaided.
+    """Measure a rider from FILES, which are rides or folders of rides. The efforts are found unaided.
 
     \b
+    season     power, drag and weight from a season of rides or an account's zip, with past races predicted
+    20min      FTP and CP, from a 20-minute test
     3mt        CP, W′ and highest power, from 3-minute all-out tests
     intervals  the recovery line a and b, from interval tests
     trials     CP and W′, from two or more efforts to exhaustion
@@ -79,9 +84,17 @@ def command(
     before = _starting_rider(kind, rider_name, output, update, mass_kg)
     # Refuse the options before the slow part.
     Settings(air_density_kg_m3=air_density)
-    road = load_course(course)
+    road = load_course(course or DEFAULT_COURSE)
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"--plot draws a PNG, so {plot} must end in .png.")
+    if kind == "season":
+        if efforts or air_density:
+            raise InputError(
+                "A season's fit finds each ride's efforts and air itself. Leave out --effort and "
+                "--air-density."
+            )
+        _fit_season(files, before, mass_kg, name, output, road if course else None, plot, as_json)
+        return
     rides, notes = read_rides(files, strict=kind != "rides")
     warn(notes)
     stand_in = new_rider("", mass_kg, _ANY_CP_W_KG * mass_kg) if mass_kg and kind == "drag" else None
@@ -121,6 +134,53 @@ def command(
         raise InputError(f"{output} is not written, since these tests give no value to put in it yet.")
     if not output:
         tell("Nothing is saved without -o RIDER.")
+
+
+def _fit_season(
+    files: tuple[Path, ...],
+    before: Rider | None,
+    mass_kg: float | None,
+    name: str | None,
+    output: Path | None,
+    course: Course | None,
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    from coach.cli.fit_season import print_season, season_json
+    from coach.cli.solving import compile_notice, progress_bar
+    from coach.fitting.season import fit_season_files
+    from coach.fitting.season_words import duration_chart
+
+    start = before or new_rider(
+        output.stem if output else "", mass_kg or _ANY_MASS_KG, _ANY_CP_W_KG * (mass_kg or _ANY_MASS_KG)
+    )
+    with compile_notice(), progress_bar("Reading the rides", delay_s=1) as progress:
+        season = fit_season_files(files, start, progress)
+    found = season.season.found
+    warnings = [*(f"Left out: {one.reason}" for one in season.left_out), *season.warnings]
+    warn(warnings)
+    if not before and "cp_w" in found.kept:
+        raise InputError(
+            f"These rides give no CP: {found.kept['cp_w']}. For drag and weight alone, give --rider RIDER."
+        )
+    rider = replace(season.applied_to(start), name=one_line(name or "") or start.name)
+    fit = Fit("", found.values, (duration_chart(season, rider),))
+    if plot:
+        from coach.ui.rider.picture import save_picture
+
+        save_picture(Measurement("rides", rider), fit, plot)
+    if output:
+        save_rider(rider, output)
+    priced = _priced(fit, rider.on_bike(season.bike), course) if course else None
+    if as_json:
+        print_json(season_json(season, rider) | {"worth": _worth_json(priced), "warnings": warnings})
+    else:
+        print_season(season, start)
+        if priced:
+            click.echo()
+            print_table([[VALUES[key].title, words.seconds(priced, key)] for key in fit.values])
+            click.echo(words.worth_note(priced))
+    tell(f"Saved {output}." if output else "Nothing is saved without -o RIDER.")
 
 
 def _starting_rider(
@@ -194,27 +254,29 @@ def _priced(fit: Fit, rider: Rider | None, course: Course) -> Worth | None:
         return worth_of_errors(fit, rider, course)
 
 
-def _as_json(measurement: Measurement, fit: Fit, priced: Worth | None) -> dict[str, Any]:
-    def short(values: dict[str, float]) -> dict[str, float]:
-        return {key.rpartition(".")[2]: value for key, value in values.items()}
+def _worth_json(priced: Worth | None) -> dict[str, Any] | None:
+    if priced is None:
+        return None
+    return {
+        "course": priced.course,
+        "time_s": priced.finish_time_s,
+        "seconds": words.short_keys(priced.seconds),
+    }
 
+
+def _as_json(measurement: Measurement, fit: Fit, priced: Worth | None) -> dict[str, Any]:
     rider = measurement.rider
     given = (
         {"cp_w": rider.cp_w, "w_prime_j": rider.w_prime_j}
         if rider and measurement.kind == "intervals"
         else {}
     )
-    cost = priced and {
-        "course": priced.course,
-        "time_s": priced.finish_time_s,
-        "seconds": short(priced.seconds),
-    }
     return {
         **given,
-        **short(rounded(fit)),
+        **words.short_keys(rounded(fit)),
         **fit.details,
-        "errors": short({key: estimate.error for key, estimate in fit.values.items()}),
-        "worth": cost,
+        "errors": words.short_keys({key: estimate.error for key, estimate in fit.values.items()}),
+        "worth": _worth_json(priced),
         "efforts": [
             {"file": one.trace.name, "from_s": one.from_s, "to_s": one.to_s} for one in measurement.bouts
         ],
@@ -236,7 +298,7 @@ def _print(measurement: Measurement, fit: Fit, priced: Worth | None) -> None:
         ]
         print_table([["File", "Effort", "Duration", "Mean"], *rows])
         click.echo()
-    if measurement.kind != "trials" and (tests := words.each_test(fit)):
+    if measurement.kind not in ("trials", "20min") and (tests := words.each_test(fit)):
         print_table(tests)
         click.echo()
     rows = [

@@ -1,7 +1,7 @@
 """The ride files that a fit is given."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from coach.files.text import one_line
 from coach.formats.rides import load_ride
+from coach.ride import Ride
 from policies.errors import InputError
 from policies.fitting.trace import Trace, resample
 
@@ -30,24 +31,25 @@ class FitInput:
     notes: tuple[str, ...] = ()
 
 
+def trace_of(ride: Ride, name: str) -> Trace:
+    if ride.sport not in (None, "cycling"):
+        raise InputError(f"{name} is not an ordinary bike ride: its sport is {ride.sport}.")
+    states = ("speed_m_s", "elevation_m", "latitude_deg", "longitude_deg", "distance_m")
+    trace = resample(
+        name, ride.time_s, ride.power_w, ride.cadence_rpm, **{key: getattr(ride, key) for key in states}
+    )
+    temperature_c = None
+    if ride.temperature_c is not None and ride.power_w is not None:
+        # Standing, a head unit warms in the sun or cools in a car.
+        pedalling = np.isfinite(ride.temperature_c) & (np.nan_to_num(ride.power_w) > 0)
+        temperature_c = float(np.median(ride.temperature_c[pedalling])) if pedalling.any() else None
+    return replace(trace, indoors=ride.indoors, temperature_c=temperature_c)
+
+
 def read_ride(path: Path, named: bool = True) -> FitInput:
     ride = load_ride(path)
-    trace = resample(
-        one_line(path.name),
-        ride.time_s,
-        ride.power_w,
-        ride.cadence_rpm,
-        speed_m_s=ride.speed_m_s,
-        elevation_m=ride.elevation_m,
-        latitude_deg=ride.latitude_deg,
-        longitude_deg=ride.longitude_deg,
-    )
-    warm_c = (
-        np.empty(0) if ride.temperature_c is None else ride.temperature_c[np.isfinite(ride.temperature_c)]
-    )
-    return FitInput(
-        path, trace, ride.started, float(np.median(warm_c)) if warm_c.size else None, named, ride.notes
-    )
+    trace = trace_of(ride, one_line(path.name))
+    return FitInput(path, trace, ride.started, trace.temperature_c, named, ride.notes)
 
 
 def read_rides(

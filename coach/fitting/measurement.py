@@ -8,18 +8,17 @@ from itertools import pairwise
 import numpy as np
 
 from coach.fitting.files import FitInput
-from policies.course import Course
 from policies.errors import InputError
 from policies.fitting.all_out import find_all_out, fit_all_out
 from policies.fitting.best_efforts import fit_best_efforts
 from policies.fitting.drag import fit_drag
 from policies.fitting.intervals import find_intervals, fit_intervals
 from policies.fitting.result import Fit
+from policies.fitting.suspects import believed
 from policies.fitting.trace import Bout, whole
 from policies.fitting.trials import find_trials, fit_trials
+from policies.fitting.twenty_minutes import find_twenty_minutes, fit_twenty_minutes
 from policies.rider import Rider
-from policies.road import lay_road
-from policies.settings import Settings
 
 # Rides further apart than this show a fitness that has since changed.
 SEASON_DAYS = 120
@@ -32,12 +31,13 @@ class FitKind:
 
 
 KINDS = {
+    "20min": FitKind("20-minute test", "Twenty minutes as hard as you can, ridden evenly, give FTP and CP."),
     "3mt": FitKind(
         "3-minute all-out",
-        "One or several 3-minute all-out tests give CP, W′ and the highest power at any cadence.",
+        "One or several 3-minute all-out tests give CP, W′ and sprint power.",
     ),
     "intervals": FitKind(
-        "Interval tests", "Interval tests at two or more recovery powers give the rider's own recovery line."
+        "Interval tests", "Interval tests with two or more rests show how quickly your W′ refills."
     ),
     "trials": FitKind(
         "Trials to exhaustion",
@@ -128,6 +128,8 @@ class Measurement:
 
     def _find(self, ride: FitInput) -> list[Bout]:
         match self.kind:
+            case "20min":
+                return find_twenty_minutes(ride.trace)
             case "3mt":
                 return find_all_out(ride.trace)
             case "intervals":
@@ -139,12 +141,14 @@ class Measurement:
 
     def _fit(self, bouts: list[Bout]) -> Fit:
         match self.kind:
+            case "20min":
+                return fit_twenty_minutes(bouts, self.rider)
             case "3mt":
                 return fit_all_out(bouts)
             case "trials":
                 return fit_trials(bouts)
             case "rides":
-                return fit_best_efforts(bouts, self.rider.mass_kg if self.rider else self.mass_kg)
+                return self._fit_rides(bouts)
         assert self.rider
         if self.kind == "intervals":
             return fit_intervals(bouts, self.rider)
@@ -152,15 +156,20 @@ class Measurement:
             raise InputError(
                 "Drag changes with the day and the kit, so fit one stretch of one ride at a time."
             )
-        return fit_drag(bouts[0], self.rider, self.air_density_kg_m3 or self._density_kg_m3())
+        bout = bouts[0]
+        density_kg_m3 = float(np.median(bout.trace.air_density_kg_m3[bout.from_s : bout.to_s]))
+        return fit_drag(bout, self.rider, self.air_density_kg_m3 or density_kg_m3)
 
-    def _density_kg_m3(self) -> float:
-        ride = next(marked.ride for marked in self.rides if marked.bouts)
-        height_m = ride.trace.elevation_m
-        altitude_m = np.nanmedian(height_m) if height_m is not None and np.isfinite(height_m).any() else 0.0
-        day = Settings()
-        if ride.temperature_c is not None:
-            # A head unit in the sun, or in a pocket, reads what no air was.
-            day = Settings(temperature_c=min(max(ride.temperature_c, -10), 40))
-        place = Course("", np.array([0.0, 100.0]), np.full(2, altitude_m))
-        return float(lay_road(place, day, 20).air_density_kg_m3[0])
+    def _fit_rides(self, bouts: list[Bout]) -> Fit:
+        traces, reasons = believed([bout.trace for bout in bouts], self.rider, self.mass_kg)
+        trusted = [replace(bout, trace=trace) for bout, trace in zip(bouts, traces, strict=True) if trace]
+        if not trusted:
+            raise InputError(
+                f"No ride can be trusted. {' '.join(reasons[:3])} Check the power meter's zero offset."
+            )
+        left_out = [f"Left out: {reason}" for reason in reasons]
+        try:
+            fit = fit_best_efforts(trusted, self.rider.mass_kg if self.rider else self.mass_kg)
+        except InputError as error:
+            raise InputError(" ".join([str(error), *left_out[:3]])) from error
+        return replace(fit, warnings=(*fit.warnings, *left_out))

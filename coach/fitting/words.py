@@ -24,8 +24,13 @@ _COLUMNS: dict[str, tuple[str, Callable[[dict[str, Any]], str]]] = {
             f"{max(test['recovered_error_j'] / 1000, 0.1):.1f} kJ"
         ),
     ),
-    "p_adj_w": ("P_adj", lambda test: f"{'≤ ' * test['lower_bound']}{test['p_adj_w']:.1f} W"),
+    "p_adj_w": ("As if at", lambda test: f"{'≤ ' * test['lower_bound']}{test['p_adj_w']:.1f} W"),
 }
+
+
+def short_keys(values: dict[str, Any]) -> dict[str, Any]:
+    """`bike.cda_m2` is `cda_m2` in JSON."""
+    return {key.rpartition(".")[2]: value for key, value in values.items()}
 
 
 def each_test(fit: Fit) -> list[list[str]]:

@@ -12,8 +12,9 @@ import numpy as np
 from policies.arrays import Floats
 from policies.errors import InputError
 from policies.fitting.line import Line, fit_line
+from policies.fitting.meters import require_human
 from policies.fitting.result import Chart, Estimate, Fit, Series
-from policies.fitting.trace import Bout, running_mean
+from policies.fitting.trace import Bout, best_means
 from policies.fitting.trials import W_PRIME_RANGE_S, model_series
 
 SPRINT_S = 5
@@ -32,11 +33,10 @@ LEAST_W_PRIME_S = 20.0
 
 def power_duration_w(bout: Bout) -> Floats:
     """The best mean power for each of DURATIONS_S; 0 for those longer than the ride."""
-    power_w = np.nan_to_num(bout.trace.power_w[bout.from_s : bout.to_s])
-    return np.array([running_mean(power_w, seconds).max(initial=0) for seconds in DURATIONS_S])
+    return best_means(bout.trace.power_w[bout.from_s : bout.to_s], DURATIONS_S)[0]
 
 
-def _resting_line(curve_w: Floats) -> tuple[Line, list[int]]:
+def resting_line(curve_w: Floats) -> tuple[Line, list[int]]:
     """Raise W′ to the short efforts and CP to the long ones, in turn, until neither moves."""
     touching = [int(SHORT[0]), int(LONG[0])]
     for _ in range(len(SHORT)):
@@ -54,10 +54,11 @@ def _cruising_w(bouts: Sequence[Bout]) -> float:
     effort_s, rest_w = DURATIONS_S[LONG[-1]], []
     for bout in bouts:
         if bout.duration_s > 1800:
-            power_w = np.nan_to_num(bout.trace.power_w[bout.from_s : bout.to_s])
-            start = running_mean(power_w, effort_s).argmax()
+            power_w = bout.trace.power_w[bout.from_s : bout.to_s]
+            start = best_means(power_w, np.array([effort_s]))[1][0]
             rest_w += [power_w[:start], power_w[start + effort_s :]]
-    return float(np.median(np.concatenate(rest_w))) if rest_w else 0.0
+    known_w = np.concatenate([np.empty(0), *(part[np.isfinite(part)] for part in rest_w)])
+    return float(np.median(known_w)) if known_w.size else 0.0
 
 
 def fit_best_efforts(bouts: Sequence[Bout], mass_kg: float | None = None) -> Fit:
@@ -65,7 +66,9 @@ def fit_best_efforts(bouts: Sequence[Bout], mass_kg: float | None = None) -> Fit
     curve_w = curves_w.max(axis=0)
     if curve_w[LONG[0]] == 0:
         raise InputError("No ride lasts 10 minutes. Add one with a hard effort of 10 to 20 minutes.")
-    line, touching = _resting_line(curve_w)
+    for bout, own_w in zip(bouts, curves_w, strict=True):
+        require_human(bout.trace.name, DURATIONS_S, own_w, mass_kg)
+    line, touching = resting_line(curve_w)
     cp, w_prime = line.intercept, line.slope
     best = " and ".join(
         f"{curve_w[index]:.0f} W for {DURATIONS_S[index] / 60:.0f} minutes" for index in touching
@@ -92,7 +95,7 @@ def fit_best_efforts(bouts: Sequence[Bout], mass_kg: float | None = None) -> Fit
     for holder in holders:
         others_w = np.delete(curves_w, holder, axis=0).max(axis=0)
         if len(bouts) > 3 and others_w[LONG[0]] > 0:
-            without, _ = _resting_line(others_w)
+            without, _ = resting_line(others_w)
             cp = Estimate(cp.value, max(cp.error, abs(without.intercept.value - cp.value) / 2))
             w_prime = Estimate(
                 w_prime.value, max(w_prime.error, abs(without.slope.value - w_prime.value) / 2)
@@ -105,7 +108,9 @@ def fit_best_efforts(bouts: Sequence[Bout], mass_kg: float | None = None) -> Fit
         error = alpha_per_s * float(np.hypot(SHORTFALL, w_prime.error / w_prime.value))
         values["max_power.alpha_per_s"] = Estimate(alpha_per_s, error)
     else:
-        warnings.append("No α: these rides have no full sprint. Add one, or ride a 3-minute all-out test.")
+        warnings.append(
+            "No sprint power: these rides have no full sprint. Add one, or ride a 3-minute all-out test."
+        )
     ridden = curve_w > 0
     series = (
         Series("Best efforts", DURATIONS_S[ridden].astype(float), curve_w[ridden]),

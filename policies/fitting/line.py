@@ -1,4 +1,4 @@
-"""A least-squares line, and the mean of repeated tests, with their standard errors."""
+"""A least-squares line, and means of repeated measurements, with their standard errors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -49,3 +49,21 @@ def average(estimates: Sequence[Estimate]) -> Estimate:
     if len(values) > 1:
         variance = max(variance, values.var(ddof=1))
     return Estimate(float(values.mean()), float(np.sqrt(variance / len(values))))
+
+
+def pooled(estimates: Sequence[Estimate], weights: Sequence[float] | None = None) -> Estimate:
+    """The mean by precision and `weights`, in which a value far from the rest counts less (Student's t)."""
+    values, errors = np.array([(one.value, one.error) for one in estimates]).T
+    precision = errors**-2 * (1 if weights is None else np.array(weights))
+    order = values.argsort()
+    mean = values[order][np.cumsum(precision[order]).searchsorted(precision.sum() / 2)]
+    for _ in range(10):
+        trusted = precision * np.minimum(5 / (4 + ((values - mean) / errors) ** 2), 1)
+        mean = trusted @ values / trusted.sum()
+    return Estimate(float(mean), float(trusted.sum() ** -0.5))
+
+
+def blended(one: Estimate, other: Estimate) -> Estimate:
+    """Two independent estimates of one value, as one."""
+    share = other.error**2 / (one.error**2 + other.error**2)
+    return Estimate(share * one.value + (1 - share) * other.value, one.error * share**0.5)

@@ -5,16 +5,20 @@ import numpy as np
 from policies.arrays import Floats
 from policies.fitting.result import Chart, Series
 from policies.rider import Rider
+from policies.strain import holdable_power_w
 
 
 def highest_power_chart(rider: Rider) -> Chart:
-    most, series = rider.max_power, []
+    from policies.kernels import laws
+    from policies.kernels.rider_params import params_of
+
+    # The law as plain Python, which needs no compiling, in a gear that makes the cadence's share the ratio.
+    power_in_gear_w = np.vectorize(laws.power_in_gear_w.py_func, excluded={0})  # type: ignore[attr-defined]
+    most, of_highest, series = rider.max_power, np.linspace(0, 1, 61), []
     for share, label in ((1, "Full"), (0.5, "Half of W′"), (0, "Empty")):
         left_j = share * rider.w_prime_j
-        of_highest = np.linspace(0, 1, 61)
         cadence_rpm = of_highest * (most.alpha_cadence_rpm_per_j * left_j + most.fatigued_cadence_rpm)
-        power_w = 4 * (most.alpha_per_s * left_j + rider.cp_w) * of_highest * (1 - of_highest)
-        series.append(Series(label, cadence_rpm, power_w))
+        series.append(Series(label, cadence_rpm, power_in_gear_w(params_of(rider), 1.0, of_highest, left_j)))
     return Chart("Highest power", "Cadence, rpm", "W", tuple(series))
 
 
@@ -39,7 +43,8 @@ def recovery_chart(rider: Rider) -> Chart:
 
 def best_power_w(rider: Rider, duration_s: Floats) -> Floats:
     """All-out from full, w falls as W′·exp(−α·t), so a short effort cannot spend all of it."""
-    return rider.cp_w - rider.w_prime_j * np.expm1(-rider.max_power.alpha_per_s * duration_s) / duration_s
+    unspent_w = rider.w_prime_j * np.exp(-rider.max_power.alpha_per_s * duration_s) / duration_s
+    return np.array([holdable_power_w(rider, seconds) for seconds in duration_s]) - unspent_w
 
 
 def duration_chart(rider: Rider) -> Chart:
