@@ -47,9 +47,28 @@ def clean_profile(course: Course, smooth_m: float | None = None) -> Course:
         _require_rideable(distance_m, raw_m)
         return replace(course, raw_elevation_m=raw_m)
 
+    elevation_m, warnings = repaired(distance_m, raw_m, recorded=course.latitude_deg is not None)
+    _require_on_earth(elevation_m)
+    exact = (
+        course.latitude_deg is None and smooth_m <= DEFAULT_SMOOTH_M and _is_drawn(distance_m, elevation_m)
+    )
+    smoothed_m = elevation_m if exact else _smoothed(distance_m, elevation_m, smooth_m)
+    elevation_m = _limited(distance_m, smoothed_m)
+    grade, at_m = steepest(distance_m, smoothed_m)
+    if abs(grade) > MAX_GRADE + 1e-9:
+        warnings.append(
+            f"Even after smoothing the grade is {grade:.0%} at km {at_m / 1000:.1f}, so it is limited to "
+            f"{MAX_GRADE:.0%}. Check the elevation there."
+        )
+    course = replace(course, elevation_m=elevation_m, raw_elevation_m=raw_m)
+    return replace(course, warnings=(*course.warnings, *warnings, *doubt_warnings(course)))
+
+
+def repaired(distance_m: Floats, raw_m: Floats, recorded: bool) -> tuple[Floats, list[str]]:
+    """The heights without what no road could do, and warnings. `recorded` heights may have false zeros."""
     warnings = []
     spiked = _spikes(distance_m, raw_m)
-    if course.latitude_deg is not None:
+    if recorded:
         spiked |= _unmeasured(distance_m, raw_m)
     spiked &= not spiked.all()
     elevation_m = np.interp(distance_m, distance_m[~spiked], raw_m[~spiked])
@@ -67,20 +86,7 @@ def clean_profile(course: Course, smooth_m: float | None = None) -> Course:
             "may and no road does. Such jumps are left out. Check the elevation near there."
         )
         elevation_m = without_rises(distance_m, elevation_m, steps_m)
-    _require_on_earth(elevation_m)
-    exact = (
-        course.latitude_deg is None and smooth_m <= DEFAULT_SMOOTH_M and _is_drawn(distance_m, elevation_m)
-    )
-    smoothed_m = elevation_m if exact else _smoothed(distance_m, elevation_m, smooth_m)
-    elevation_m = _limited(distance_m, smoothed_m)
-    grade, at_m = steepest(distance_m, smoothed_m)
-    if abs(grade) > MAX_GRADE + 1e-9:
-        warnings.append(
-            f"Even after smoothing the grade is {grade:.0%} at km {at_m / 1000:.1f}, so it is limited to "
-            f"{MAX_GRADE:.0%}. Check the elevation there."
-        )
-    course = replace(course, elevation_m=elevation_m, raw_elevation_m=raw_m)
-    return replace(course, warnings=(*course.warnings, *warnings, *doubt_warnings(course)))
+    return elevation_m, warnings
 
 
 def without_rises(distance_m: Floats, elevation_m: Floats, false_m: Floats) -> Floats:

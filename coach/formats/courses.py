@@ -49,7 +49,7 @@ def course_from_table(table: Table, smooth_m: float | None = None) -> Course:
     if table.kind == "ride":
         ride, road_notes = account_of(table)
         course = course_from_ride(ride, smooth_m)
-        return replace(course, warnings=(*table.notes, *road_notes, *course.warnings))
+        return replace(course, warnings=tuple(dict.fromkeys((*table.notes, *road_notes, *course.warnings))))
     columns, notes = dict(table.columns), list(table.notes)
     clean_markers(columns)
     if wrong := clean_positions(columns):

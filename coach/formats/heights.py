@@ -1,9 +1,9 @@
-"""Heights that were never those of the road: markers for "none", and a barometer's drift at a stop."""
+"""Heights that were never those of the road: markers for "none", and a barometer's drift and jumps."""
 
 import numpy as np
 
 from policies.arrays import Floats
-from policies.profile import without_rises
+from policies.profile import repaired, without_rises
 from policies.runs import runs
 
 # FIT's least and greatest heights, and the limits of 16-bit numbers, in metres and scaled.
@@ -57,3 +57,20 @@ def clean_drift(columns: dict[str, Floats], notes: list[str]) -> None:
         )
         columns["elevation_m"] = columns["elevation_m"].copy()
         columns["elevation_m"][rows] = without_rises(distance_m, elevation_m, np.where(drifted, rise_m, 0))
+
+
+def clean_jumps(columns: dict[str, Floats], notes: list[str]) -> None:
+    """A ride's heights get the repairs that a course's do, so that a fit climbs no more than a plan."""
+    if "elevation_m" not in columns or "distance_m" not in columns:
+        return
+    distance_m, elevation_m = columns["distance_m"], columns["elevation_m"]
+    rows = np.flatnonzero(~np.isnan(elevation_m))
+    rows = rows[np.diff(distance_m[rows], append=np.inf) > _CREEP_M / 10]
+    if len(rows) < 2:
+        return
+    repaired_m, warnings = repaired(distance_m[rows], elevation_m[rows], "latitude_deg" in columns)
+    if warnings:
+        notes += warnings
+        columns["elevation_m"] = np.where(
+            np.isnan(elevation_m), np.nan, np.interp(distance_m, distance_m[rows], repaired_m)
+        )

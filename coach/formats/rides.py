@@ -8,7 +8,7 @@ import numpy as np
 
 from coach.files.content import blaming
 from coach.formats.detection import read_table
-from coach.formats.heights import clean_drift
+from coach.formats.heights import clean_drift, clean_jumps
 from coach.formats.positions import clean_positions, in_a_game
 from coach.formats.sensors import clean_distance, clean_power, clean_ranges, clean_speed
 from coach.formats.table import Table, counted
@@ -54,6 +54,7 @@ def account_of(table: Table) -> tuple[Ride, list[str]]:
         road_notes.append(f"Left out {counted(wrong, 'position')} far from the route.")
     clean_distance(columns, road_notes)
     clean_drift(columns, road_notes)
+    clean_jumps(columns, road_notes)
     heights_from_grade(columns)
     notes += road_notes
     clean_speed(columns, notes)

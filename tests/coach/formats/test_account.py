@@ -228,6 +228,15 @@ def test_a_barometers_drift_at_a_stop_is_no_road(saved, ride, drift_m, form):
     assert course.elevation_m[0] == pytest.approx(640, abs=0.5) and "during a stop" in course.warnings[0]
 
 
+def test_the_ride_and_its_course_lose_the_same_jump_and_zeros(saved, ride):
+    ride["ele"][400:] += 22
+    ride["ele"][50:80] = 0
+    path = saved(as_fit(ride))
+    account, course = load_ride(path), load_course(path)
+    assert account.elevation_m == pytest.approx(TRUE["ele"], abs=0.7)
+    assert course.warnings == account.notes and "jumps by 22 m" in account.notes[1]
+
+
 @pytest.mark.parametrize("marker", [-500, -32_768, 65_535, 0])
 @pytest.mark.parametrize("rows", [np.r_[:200], np.r_[440:501], np.r_[:3, 100:300, 499:501]], ids=len)
 def test_markers_and_zeros_are_no_heights(saved, ride, marker, rows):
