@@ -30,7 +30,7 @@ def advice(review: Review) -> str:
             f"Next time, hold back: the effort was {losses.level - 1:.0%} over the plan's, and the run pays."
         )
     # Against a budget, a stronger rider's pacing is still judged, at their own level.
-    upset = review.summary.overdrawn and losses.level == 1
+    upset = review.summary.overdrawn and losses.due_w is None
     if upset and -losses.total_s(Cause.OVERDRAFT) > _UPSET_SHARE * pacing_s.sum():
         return "The rider was stronger than this plan assumed. Put that right before judging the pacing."
     if pacing_s.sum() < max(_WELL_PACED_SHARE * review.planned_s, 1):
@@ -52,6 +52,9 @@ def advice(review: Review) -> str:
     place, there = _place(review, cost_s)
     # Other segments may have won a little back.
     total_s = min(cost_s[there].sum(), pacing_s.sum())
+    if side == "under" and review.policy.style != "limit" and losses.level > 1 - NOTABLE_LEVEL:
+        # The budget was spent, so harder is no answer.
+        return f"Next time, ride more evenly: the lulls{place} cost {span(total_s)}."
     return (
         f"Next time, {action}{place}: riding {side} the target{' there' * bool(place)} cost {span(total_s)}."
     )

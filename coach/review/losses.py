@@ -77,7 +77,7 @@ class Losses:
     planned_s: float
     # The ride's strain over the plan's budget, as a ratio of powers. 1 if there is none.
     level: float = 1.0
-    # With a level over 1: the targets for a rider that much stronger, by which the pacing is judged.
+    # For a rider who was stronger than the budget: the targets at their strength, by which pacing is judged.
     due_w: Floats | None = None
 
     @property
@@ -97,7 +97,8 @@ def segment_edges_m(policy: Policy, reached_m: float) -> Floats:
     return np.append(edges_m[edges_m < reached_m - 1], reached_m)
 
 
-def find_losses(policy: Policy, trace: DisplayTrace) -> Losses:
+def find_losses(policy: Policy, trace: DisplayTrace, least_cp_w: float | None = None) -> Losses:
+    """`least_cp_w` is the CP that would explain the ride, if it overdrew W′."""
     edges_m = segment_edges_m(policy, float(trace.distance_m[-1]))
     time_s = time_at(trace.time_s, trace.distance_m, edges_m)
     time_s[[0, -1]] = 0, trace.time_s[-1]
@@ -109,7 +110,7 @@ def find_losses(policy: Policy, trace: DisplayTrace) -> Losses:
     def summed(rate: Floats | NDArray[np.bool_]) -> Floats:
         return np.diff(at_edges(running_total(trace.time_s, rate)))
 
-    spent = spending(policy, trace, time_s)
+    spent = spending(policy, trace, time_s, least_cp_w)
     speed_m_s, w_prime_j = at_edges(trace.speed_m_s), at_edges(spent.w_prime_j)
     # The time to go holds a fine for spending the plan's reserve, which is no time that a rider could lose.
     plan = policy.plan
@@ -131,9 +132,7 @@ def find_losses(policy: Policy, trace: DisplayTrace) -> Losses:
     known = ~np.isnan(trace.power_w)
     known_s, stopped_s = summed(known), summed(_standing(trace))
     stopped = (stopped_s >= _STOP_S) | (np.diff(at_edges(trace.paused_s)) > 0)
-    overdraft_j = np.diff(at_edges(spent.overdraft_j) + valued_j - w_prime_j)
-    if spent.level > 1:
-        overdraft_j += summed(trace.power_w) * (1 - 1 / spent.level)
+    overdraft_j = np.diff(at_edges(spent.beyond_j) + valued_j - w_prime_j)
     again = _Again(policy, trace, edges_m, time_s, speed_m_s, valued_j, spent.strains)
     as_ridden_s, model_m_s = np.array([again.ride(segment) for segment in range(len(taken_s))]).T
     within_means_s = as_ridden_s.copy()
@@ -171,7 +170,7 @@ def find_losses(policy: Policy, trace: DisplayTrace) -> Losses:
         {cause: by_cause_s[cause] for cause in Cause},
         planned_s,
         spent.level,
-        again.targets_w() * spent.level if spent.level > 1 else None,
+        again.targets_w() * spent.strength if spent.strength > 1 else None,
     )
 
 

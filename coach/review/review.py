@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from coach.live.tally import OVERDRAWN_SHARE
 from coach.review.cutting import running_total, time_at
 from coach.review.hints import apparent_cda_m2, least_cp_w
 from coach.review.losses import find_losses
@@ -43,7 +44,12 @@ class Review:
     ) -> None:
         self.name, self.started, self.policy, self.trace = name, started, policy, trace
         self.part, self.notes, self._make_player = part, notes, make_player
-        self.losses = find_losses(policy, trace)
+        self.least_cp_w = None
+        if trace.overdraft_j[-1] >= OVERDRAWN_SHARE * policy.rider.w_prime_j:
+            # On the player's clock, so that a pause is a rest.
+            work_j = running_total(trace.time_s, trace.power_w)
+            self.least_cp_w = least_cp_w(policy.planned_rider, trace.playing_s, work_j)
+        self.losses = find_losses(policy, trace, self.least_cp_w)
         self.summary = summary_of(trace, policy, self.losses.planned_s)
         self.time_s, self.planned_s, self.lost_s = (
             self.summary.time_s,
@@ -52,11 +58,6 @@ class Review:
         )
         self.stretches = costliest(self.losses, policy, self.coached)
         self.apparent_cda_m2 = apparent_cda_m2(policy, self.losses)
-        self.least_cp_w = None
-        if self.summary.overdrawn:
-            # On the player's clock, so that a pause is a rest.
-            work_j = running_total(trace.time_s, trace.power_w)
-            self.least_cp_w = least_cp_w(policy.planned_rider, trace.playing_s, work_j)
 
     @cached_property
     def normalized_power_w(self) -> float:

@@ -117,7 +117,7 @@ def costliest(losses: Losses, policy: Policy, coached: bool = True) -> list[Stre
         from_m, to_m = float(losses.edges_m[run.start]), float(losses.edges_m[run.stop])
         grade, cp_change = grade_between(policy.road, from_m, to_m), cp_w / policy.planned_rider.cp_w - 1
         against_w = plan_w if by_plan else target_w
-        due_w = due_w if by_plan or losses.level > 1 else None
+        due_w = due_w if by_plan or losses.due_w is not None else None
         if (cost_s := float(kept * pacing_s[run].sum())) >= WORTH_SAYING_S:
             found.append(Stretch(from_m, to_m, cost_s, power_w, against_w, grade, cp_change, due_w=due_w))
     return found

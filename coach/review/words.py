@@ -23,13 +23,22 @@ NOTHING_COSTLY = "No stretch cost as much as half a second in pacing."
 _NOTABLE_SHARE = 0.005
 _LIKELY_CDA_M2 = (0.15, 0.7)
 _LEFT_OUT_S = 5.0
+# With no power for this long, what was left of W′ is not known.
+_MISSED_S = 10.0
 # Of normalized power.
 NOTABLE_LEVEL = 0.02
 
 
+def signed(seconds: float, decimals: int = 1) -> str:
+    """+6.2 s or, beyond a minute, −1:10: every difference of time in a review is written so."""
+    if round(abs(seconds), decimals) <= 60:
+        return gap(seconds, decimals)
+    return ("+" if seconds > 0 else "−") + clock(seconds)
+
+
 def span(seconds: float) -> str:
     """6 s, 1.5 s or 2:10, without a sign."""
-    return gap(abs(seconds), 1 if abs(seconds) < 3 else 0).lstrip("+")
+    return signed(abs(seconds), int(abs(seconds) < 3)).lstrip("+")
 
 
 def title(review: Review) -> str:
@@ -65,10 +74,8 @@ def causes(review: Review) -> list[tuple[str, str]]:
         names = names | {Cause.OVERDRAFT: "Spending the reserve"}
     totals = [(names[cause], review.losses.total_s(cause)) for cause in Cause]
     totals[2:] = [(name, total_s) for name, total_s in totals[2:] if abs(total_s) >= 0.05]
-    if all(abs(total_s) < 100 for _, total_s in totals):
-        return [(name, gap(total_s, 1)) for name, total_s in totals]
-    # One table has one format.
-    return [(name, gap(total_s).rstrip("0123456789:. s") + clock(total_s)) for name, total_s in totals]
+    decimals = int(all(abs(total_s) <= 60 for _, total_s in totals))
+    return [(name, signed(total_s, decimals)) for name, total_s in totals]
 
 
 def figures(review: Review, units: Units) -> list[tuple[str, str, str]]:
@@ -81,16 +88,12 @@ def figures(review: Review, units: Units) -> list[tuple[str, str, str]]:
         (ended, clock(review.time_s, decimals), f"plan {clock(review.planned_s, decimals)}"),
         (
             "Against the plan",
-            gap(review.lost_s, 1),
+            signed(review.lost_s),
             f"{review.lost_s / review.planned_s:+z.1%}".replace("-", "−"),
         ),
         ("Mean power", f"{summary.mean_power_w or 0:.0f} W", f"plan {review.planned_w:.0f} W"),
         ("Normalized", f"{review.normalized_power_w:.0f} W", f"plan {review.planned_normalized_w:.0f} W"),
-        (
-            "On target",
-            f"{summary.on_target_share:.0%}" if review.coached else "–",
-            "of the time" if review.coached else "not coached",
-        ),
+        *[("On target", f"{summary.on_target_share:.0%}", "of the time")] * review.coached,
         (
             "W′ left",
             f"{summary.w_prime_j / 1000:.1f} kJ",
@@ -224,7 +227,7 @@ def _budget(review: Review) -> str:
 def _tank(review: Review) -> str:
     summary, policy = review.summary, review.policy
     kept_j = policy.plan.w_prime_j[-1]
-    raced = summary.completed and policy.style != "triathlon"
+    raced = summary.completed and policy.style != "triathlon" and summary.dropout_s < _MISSED_S
     if not raced or summary.w_prime_j - kept_j < 0.15 * policy.rider.w_prime_j:
         return ""
     doubt = "" if summary.overdrawn else ", or CP is set too high"

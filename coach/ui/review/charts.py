@@ -10,10 +10,11 @@ from coach.review.comparison import Comparison
 from coach.review.curves import ROLE_NAMES, Panel, Role, panels
 from coach.review.review import Review
 from coach.review.stretches import Stretch
+from coach.review.words import signed
 from coach.ui import theme
 from coach.ui.plots import LinkedCursor, Plot
 from coach.ui.widgets import Card, ElidedLabel, column, legend, row
-from coach.units import Units, gap
+from coach.units import Units
 
 _COLOURS: dict[Role, str] = {
     "ride": theme.ACCENT,
@@ -112,7 +113,7 @@ class Charts(Card):
         for panel in self._panels:
             value = np.interp(distance_m, *panel.curves["ride"]) / panel.unit_si
             if panel is self._panels[-1]:
-                parts.append(gap(value * panel.unit_si, 1))
+                parts.append(signed(value * panel.unit_si))
             elif not np.isnan(value):
                 parts.append(f"{value:z.{0 if panel.unit == 'W' else 1}f} {panel.unit}".replace("-", "−"))
         self.readout.setText("  ·  ".join(parts))

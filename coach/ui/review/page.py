@@ -41,6 +41,7 @@ from coach.ui.widgets import (
     menu_button,
     panel,
     row,
+    set_tip,
 )
 from policies.course import Course
 from policies.errors import InputError
@@ -279,6 +280,7 @@ class ReviewPage(QWidget):
         self.replay.display.set_units(units)
         if shown := self.shown:
             self.subtitle.setText(words.subtitle(shown.review, units))
+            set_tip(self.subtitle, self.subtitle.text())
             self.report.show_review(shown.review, units, shown.comparison)
         self._show_in_words()
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
+from coach.fitting.values import VALUES
 from coach.review import words
 from coach.review.advice import advice
 from coach.review.comparison import Comparison
@@ -46,7 +47,9 @@ class Report(QWidget):
         self.setLayout(layout)
 
     def show_review(self, review: Review, units: Units, comparison: Comparison | None) -> None:
-        for figure, (caption, value, note) in zip(self.figures, words.figures(review, units), strict=True):
+        figures = words.figures(review, units)
+        self.figures[-1].setVisible(len(figures) == len(self.figures))
+        for figure, (caption, value, note) in zip(self.figures, figures, strict=False):
             figure.caption.setText(caption)
             figure.set(value, note)
         self.charts.show_review(review, units, comparison)
@@ -90,4 +93,5 @@ def _parts(
     if review.notes:
         parts += [theme.TIGHT, label("About the file", "strong")]
         parts += [label(note, "caption", wrap=True) for note in review.notes]
-    return parts
+    terms = (f"{VALUES[key].label}: {VALUES[key].meaning}." for key in ("cp_w", "w_prime_j"))
+    return [*parts, theme.TIGHT, label(" ".join(terms), "caption", wrap=True)]
