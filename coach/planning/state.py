@@ -7,9 +7,11 @@ solves `bench.problem`, and hands the policy to `accept`.
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from assets import built_in_courses
 from coach import library
 from coach.files.preferences import Preferences
 from coach.fitting.history import history_path
@@ -200,6 +202,8 @@ class State:
         """For `set_course`. It is slow, and changes nothing, so any thread may call it."""
         course, kept = shelved_course(path, shelve)
         smooth_m = self.memory.smooth_m(kept)
+        if kept == built_in_courses().get(course.name):
+            course = replace(course, name=library.sample_title(course.name))
         return course if smooth_m is None else resmoothed(course, kept, smooth_m), kept
 
     def _start_course(self, bench: Workbench, course: Course, path: Path | None) -> None:

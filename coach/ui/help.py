@@ -51,7 +51,7 @@ class HelpDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("How Derny works")
-        self.resize(720, 540)
+        self.resize(720, 500)
         native = QKeySequence.SequenceFormat.NativeText
         keys = {QKeySequence(key).toString(native): text for key, text in _KEYS.items()}
         topics = {"First steps": _STEPS, "Words": _WORDS, "Keys": keys}

@@ -253,7 +253,7 @@ class Figure(QWidget):
     def __init__(self, caption: str, value: str = "–", note: str = "") -> None:
         super().__init__()
         self.caption, self.value = label(caption, "caption"), label(role="figure")
-        self.note = label(role="caption")
+        self.note = ElidedLabel(role="caption")
         self.setLayout(column(self.caption, self.value, self.note, STRETCH, gap=2))
         self.set(value, note)
 

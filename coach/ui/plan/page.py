@@ -109,15 +109,14 @@ class PlanPage(QWidget):
         else:
             stage = self.waiting if bench.course or planner.loading.busy else self.empty
         self.toolbar.setVisible(bench.problem is not None)
-        # The course's editor needs the room.
-        editing = stage is self.working and self.board.showing == "Course" and not planner.error
-        self._side.setVisible(bench.problem is not None and not editing)
+        self._side.setVisible(bench.problem is not None)
         self.toolbar.refresh()
         self.side.refresh()
         if stage is self.working:
             self.board.show_status()
             self._show_staleness()
-            self.warning.setVisible(bool(self.warning.text()) and not editing)
+            # The Course tab lists the warnings itself.
+            self.warning.setVisible(bool(self.warning.text()) and self.board.showing != "Course")
         elif stage is self.waiting:
             self._show_wait()
         elif stage is self.empty:

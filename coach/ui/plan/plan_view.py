@@ -35,7 +35,7 @@ class PlanView(View):
         self._pointed_m: float | None = None
         self.charts, self.outline = Charts(), Outline()
         self.reading = ElidedLabel(role="caption")
-        self.table = Table("Efforts", ["", "Effort", "For", "Grade", "W′ after"], text_columns=2, wide=1)
+        self.table = Table("Efforts", ["", "Effort", "For", "Gradient", "W′ after"], text_columns=2, wide=1)
         self.table.verticalHeader().setDefaultSectionSize(28)
         self.table.setIconSize(QSize(10, 10))
         self.zoom = button("", lambda: self._set_zoom(not self._zoomed), "quiet")

@@ -81,9 +81,9 @@ class TeamView(StudyView):
         self.export = button("Export all…", self._ask_device, tip="A file for each row, in a folder")
         hint = ElidedLabel("Double-click a row for its plan.", "caption")
         lists = column(
-            label("Who rides", "caption"), self.riders, self.every_bike, self._other_courses, gap=6
+            label("Who rides", "caption"), self.every_bike, self.riders, self._other_courses, gap=6
         )
-        lists.setStretch(1, 3)
+        lists.setStretch(2, 3)
         lists.setStretch(3, 2)
         side = panel(lists)
         side.setFixedWidth(180)

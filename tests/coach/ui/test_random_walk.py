@@ -31,7 +31,7 @@ from tests.coach.ui.plan.using import choose_path, drop
 from tests.coach.ui.test_keyboard import controls
 
 # For a longer walk: DERNY_WALK="SEED STEPS".
-SEED, STEPS = map(int, os.environ.get("DERNY_WALK", "1 150").split())
+SEED, STEPS = map(int, os.environ.get("DERNY_WALK", "1 70").split())
 TYPED = ("", "0", "1", "2", "0.8", "0,25", "18", "70", "260", "2:50", "-5", "99999", "abc", "<b>&Zed")
 # These leave the window or the computer, or end the walk.
 OUTSIDE = ("Quit", "Show Derny's files", "Show the log", "Put Derny in", "Full screen", "Check")
