@@ -34,7 +34,9 @@ def dropouts(columns: dict[str, Floats]) -> Flags:
         if end == len(time_s):
             working = lasted_s >= _FOR_GOOD_S and evenness > 0.5 and _speed_kept(columns, start, end, edges_w)
         elif lasted_s <= _BRIEF_S:
-            working = evenness > 0.75 and len(edges_w) > _EDGE + 1 and cadence is not False
+            working = (
+                evenness > (0.6 if cadence else 0.75) and len(edges_w) > _EDGE + 1 and cadence is not False
+            )
         else:
             working = evenness > 0.5 and (cadence or _speed_kept(columns, start, end, edges_w))
         dropped[start:end] = working

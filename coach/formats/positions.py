@@ -134,8 +134,13 @@ def _strays(latitude_deg: Floats, longitude_deg: Floats, time_s: Floats | None) 
     even = np.minimum(abs(before), abs(after)) > spacing_m / 2
     detour = (leg_m > _STRAY_M) & (abs(out) + abs(back) > 1.8 * past_m)
     # A planned spur to a turn comes back to the point that it left, and a hairpin does not go on as it was.
-    on_the_move = goes_on & (past_m > spacing_m / 2) & (past_m < 3 * spacing_m)
-    on_the_move &= leg_m > np.where(even, 1.5, 4) * np.maximum(spacing_m, past_m / 2)
+    long_m = np.quantile(step_m, 0.95)
+    # On a bend the road turns by itself, so for a very long leg it is enough that it does not turn back.
+    goes_on |= (leg_m > 2.5 * long_m) & ((before * np.conj(after)).real > -0.7 * abs(before * after))
+    on_the_move = goes_on & (past_m > spacing_m / 4) & (past_m < np.maximum(3 * spacing_m, 2 * long_m))
+    on_the_move &= leg_m > np.minimum(
+        np.where(even, 1.5, 4) * np.maximum(spacing_m, past_m / 2), 1.2 * long_m
+    )
     stray[1:-1] = detour & on_the_move
 
     if time_s is not None:

@@ -31,6 +31,16 @@ def test_a_tunnel_or_bridge_is_named_and_its_ends_level_it(grade, height_m, widt
     assert ends_m == pytest.approx([5400 - width_m / 2, 5400 + width_m / 2], abs=150)
 
 
+def test_a_tunnel_under_the_top_of_a_real_climb():
+    course = road(700 - 0.05 * abs(ALONG_M - 5400).clip(250) + hump(45, 500))
+    (doubt,) = doubtful(course)
+    assert (doubt.kind, doubt.from_m, doubt.to_m) == (
+        "tunnel",
+        pytest.approx(5150, abs=120),
+        pytest.approx(5650, abs=120),
+    )
+
+
 def test_a_pass_with_the_mountainside_in_its_heights():
     course = road(600 + 0.08 * ALONG_M + np.random.default_rng(3).normal(0, 6, len(ALONG_M)))
     assert "noise" in {doubt.kind for doubt in doubtful(course)}
