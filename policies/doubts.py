@@ -1,8 +1,8 @@
 """Stretches of a course whose heights are possible, but are more likely the land's than the road's.
 
 Route planners take heights from a terrain model, which goes over a tunnel, under a bridge, and up and down
-the mountainside beside a pass. Each shows as a hump or a dip that begins and ends abruptly, at any of
-several lengths. A real wall keeps the height that it gains. Only the rider can be sure, so nothing is changed.
+the mountainside beside a pass. Each shows as a hump or a dip that begins and ends abruptly. A real wall
+keeps the height that it gains. Only the rider can be sure, so nothing is changed.
 """
 
 from dataclasses import dataclass

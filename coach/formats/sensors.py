@@ -124,10 +124,10 @@ def clean_speed(columns: dict[str, Floats], notes: list[str]) -> None:
     if "distance_m" not in columns:
         return
     time_s, distance_m = columns["time_s"], columns["distance_m"]
-    # Over two seconds or more, since distance is stored too coarsely for less.
-    early_s, late_s = np.maximum(time_s - 1, 0), np.minimum(time_s + 1, time_s[-1])
-    covered_m = np.interp(late_s, time_s, distance_m) - np.interp(early_s, time_s, distance_m)
-    true_m_s = covered_m / (late_s - early_s)
+    # Distance is stored too coarsely for less than two seconds, and a receiver's fixes come too unevenly.
+    true_m_s = _mean_speed_m_s(time_s, distance_m, 1)
+    if "latitude_deg" in columns:
+        true_m_s = np.where(true_m_s > 0, _mean_speed_m_s(time_s, distance_m, 3), 0)
     speed_m_s = columns.get("speed_m_s", true_m_s)
 
     steps_s = np.diff(time_s)
@@ -146,6 +146,13 @@ def clean_speed(columns: dict[str, Floats], notes: list[str]) -> None:
     if too_fast := int((speed_m_s > MAX_SPEED_M_S).sum()):
         notes.append(f"Left out {counted(too_fast, 'speed')} above {MAX_SPEED_M_S * 3.6:.0f} km/h.")
     columns["speed_m_s"] = np.where(speed_m_s > MAX_SPEED_M_S, np.nan, speed_m_s)
+
+
+def _mean_speed_m_s(time_s: Floats, distance_m: Floats, reach_s: float) -> Floats:
+    early_s, late_s = np.maximum(time_s - reach_s, 0), np.minimum(time_s + reach_s, time_s[-1])
+    return (np.interp(late_s, time_s, distance_m) - np.interp(early_s, time_s, distance_m)) / (
+        late_s - early_s
+    )
 
 
 def _moves(distance_m: Floats) -> bool:
