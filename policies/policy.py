@@ -12,7 +12,7 @@ from policies.course import Course
 from policies.kernels.integrate import NEVER_S
 from policies.kernels.laws import ALL_OUT_W
 from policies.physics import Outcomes, Physics
-from policies.plan import Mode, Plan, Target
+from policies.plan import Mode, Plan, Target, held_modes
 from policies.rider import Rider
 from policies.road import Road, span_at
 from policies.settings import Settings, Style
@@ -63,6 +63,7 @@ class Policy:
 
     @property
     def style(self) -> Style:
+        """`race`, `triathlon` or `limit`."""
         return self.settings.plan_style
 
     @cached_property
@@ -77,15 +78,18 @@ class Policy:
 
     @cached_property
     def planned_rider(self) -> Rider:
+        """The rider with CP scaled by `intensity`. `rider_at` also allows for altitude and heat."""
         return self.rider.with_cp(self.rider.cp_w * self.intensity)
 
     @cached_property
     def physics(self) -> Physics:
+        """The planned rider on the road."""
         ceiling_w = self.pacing.ceiling_w.min() if self.pacing else self.settings.max_power_w or ALL_OUT_W
         return Physics(self.planned_rider, self.road, self.settings.start_speed_m_s).under(ceiling_w)
 
     @cached_property
     def hold_edges_m(self) -> Floats:
+        """The distance at which each hold starts, and the finish line."""
         return self.road.edges_m[self.road.hold_cells]
 
     @cached_property
@@ -95,6 +99,7 @@ class Policy:
 
     @property
     def length_m(self) -> float:
+        """The distance ridden, after laps and any part."""
         return self.road.length_m
 
     def hold_at(self, distance_m: float) -> int:
@@ -183,21 +188,29 @@ class Policy:
         if target is not None:
             states.append(self.physics.cross(edges_m[0], edges_m[1], speed_m_s, w_prime_j, target))
             targets.append(target)
-        pace = self.pace(distance_m, strain)
+        strain = (strain or self._steering.planned_strain(distance_m)) if self._steering else None
         for from_m in edges_m[len(targets) : -1]:
-            target, state = self._step(from_m, *states[-1][1:], target, pace)
+            if strain and target:
+                strain = strain.after(target.power_w, states[-1][0])
+            target, state = self._step(from_m, *states[-1][1:], target, self.pace(from_m, strain))
             states.append(state)
             targets.append(target)
         return Plan.of(edges_m, states, targets)
 
     def target_map(self, levels: int) -> tuple[Floats, Singles, Bytes]:
-        """Levels of W′, and the stored target and mode by [hold, level], at the plan's speeds."""
+        """Levels of W′, and the target in watts and its mode by [hold, level], at the plan's speeds."""
         tables = self.tables
         levels_j = np.linspace(0, tables.w_prime_j[-1], levels)
         speed = np.abs(tables.speed_m_s - self.plan.speed_m_s[:-1, None]).argmin(axis=1)
         level = np.rint(np.linspace(0, len(tables.w_prime_j) - 1, levels)).astype(int)
         where = np.arange(len(speed))[:, None], speed[:, None], level
-        return levels_j, tables.target_w[where], tables.mode[where]
+        if self._steering is None:
+            return levels_j, tables.target_w[where], tables.mode[where]
+        holds = where[0]
+        planned = np.abs(tables.w_prime_j - self.plan.w_prime_j[:-1, None]).argmin(axis=1)[:, None]
+        offset_w = tables.target_w[where] - tables.target_w[holds, where[1], planned]
+        target_w = self._steering.moved_w(holds, offset_w.astype(float))
+        return levels_j, target_w.astype(np.float32), held_modes(target_w, self.physics.hold_cp_w[holds])
 
     @cached_property
     def _choices_w(self) -> Singles:

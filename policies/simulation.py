@@ -16,15 +16,14 @@ from policies.plan import Mode, Plan, Target
 from policies.policy import Policy
 from policies.rider import Rider
 from policies.road import Road
+from policies.steering import SLOWEST_PACE
 from policies.strain import Strain
 from policies.styles import budget_w
 from policies.w_prime import WPrimeBalance
 
 # From distance, speed, estimated W′ and the previous target, as Policy.decide.
 Coach = Callable[[float, float, float, Target | None], Target]
-# A rider who has spent the strain for the whole ride, and this share more, goes on at a share of their power.
-_SPENT_SHARE, _FADED_SHARE = 0.02, 0.75
-# One who is down to this share of the W′ that the plan wants in hand goes on at a share of CP.
+# A rider who is down to this share of the W′ that the plan wants in hand goes on at a share of CP.
 _EMPTY_SHARE, _EMPTIED_CP_SHARE = 0.1, 0.9
 
 
@@ -74,8 +73,8 @@ def simulate(
     truth, estimate = (WPrimeBalance(who, exact=not habits.scatter_w) for who in (physics.rider, believed))
     random = np.random.default_rng(habits.seed)
     states, ridden = [(0.0, physics.start_speed_m_s, truth.w_prime_j)], []
-    strain, target, most_w = Strain(), None, math.inf
-    lasting_w = _lasting_w(policy, physics.rider)
+    strain, target, faded, emptied = Strain(), None, False, False
+    strength = _strength(policy, physics.rider)
     for hold, (first, stop) in enumerate(pairwise(road.hold_cells)):
         at_m = road.edges_m[first]
         believed = policy.rider_at(at_m)
@@ -84,10 +83,11 @@ def simulate(
             truth.reassess(physics.rider.with_cp(max(physics.hold_cp_w[hold], 20)))
         state = at_m, states[-1][1], estimate.w_prime_j, target
         target = coach(*state) if coach else policy.decide(*state, strain)
-        if lasting_w and strain.beyond_s(lasting_w) > _slack_s(policy, at_m):
-            most_w = min(most_w, _FADED_SHARE * lasting_w)
-        if truth.w_prime_j < _EMPTY_SHARE * policy.floor_j(at_m):
-            most_w = min(most_w, _EMPTIED_CP_SHARE * physics.hold_cp_w[hold])
+        faded = faded or policy.pace(at_m, strain.scaled(1 / strength)) <= SLOWEST_PACE + 1e-9
+        emptied = emptied or truth.w_prime_j < _EMPTY_SHARE * policy.floor_j(at_m)
+        most_w = _EMPTIED_CP_SHARE * physics.hold_cp_w[hold] if emptied else math.inf
+        if faded:
+            most_w = min(most_w, SLOWEST_PACE * strength * policy.plan.target_w[policy.hold_at(at_m)])
         for cell in range(first, stop):
             from_m, to_m, speed_m_s = road.edges_m[cell], road.edges_m[cell + 1], states[-1][1]
             power_w = target.power_w
@@ -108,18 +108,9 @@ def simulate(
     return Plan.of(road.edges_m, states, ridden)
 
 
-def _lasting_w(policy: Policy, rider: Rider) -> float | None:
-    """The normalized power that is to the true rider what the plan's is to the rider whom it assumes."""
-    if policy.pacing is None:
-        return None
+def _strength(policy: Policy, rider: Rider) -> float:
+    """What the true rider can hold for the plan's time, as a share of what the policy assumes."""
     true_w, believed_w = (
         budget_w(who, policy.settings, policy.plan.finish_time_s) for who in (rider, policy.planned_rider)
     )
-    return policy.base_power_w * true_w / believed_w
-
-
-def _slack_s(policy: Policy, distance_m: float) -> float:
-    """How far beyond an even ride a rider may be before the strain for all the rest is gone."""
-    plan = policy.plan
-    taken_s = np.interp(distance_m, plan.distance_m, plan.time_s)
-    return float((1 + _SPENT_SHARE) * plan.finish_time_s - taken_s)
+    return true_w / believed_w

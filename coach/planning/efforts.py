@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 # Neighbours join while that blurs the plan less than a step of this share of CP, held for this long.
 _BLUR_SHARE, _BLUR_S = 0.1, 40.0
+# A rest this short and this soft is braking for a corner, which needs no order.
+_BRAKING_S, _BRAKING_SHARE = 10.0, 0.7
 MAX_EFFORTS = 40
 _MAIN_EFFORTS, _MAIN_RESTS = 8, 2
 # Under this share of CP the pedals are only turning, and a rider is told to coast.
@@ -91,6 +93,8 @@ def _edges(plan: Plan, cp_w: float, most: int) -> list[int]:
         time_s = np.diff(plan.time_s[edges])
         power_w, all_out = np.diff(work_j[edges]) / time_s, np.diff(all_out_s[edges]) > time_s / 2
         blur = np.diff(power_w) ** 2 / (1 / time_s[1:] + 1 / time_s[:-1]) + allowed * np.diff(all_out)
+        braking = (time_s < _BRAKING_S) & (power_w < _BRAKING_SHARE * cp_w)
+        blur[braking[1:] | braking[:-1]] /= 100
         if blur.min() >= allowed:
             if len(time_s) <= most:
                 break

@@ -93,9 +93,9 @@ def ride_stages(
             force_n = resistance_n(cells[first, SLOPE], cells[first, DRAG], cells[first, HEADWIND], speed)
             target_w = where(asked_w == HOLD_SPEED_W, max(force_n * speed / rider.efficiency, 0.0), here_w)
             energy, w, time_s, work_j, lowest = cross(
-                fresh, gears, cells, stretch, True, target_w, speed * speed / 2, start_j
+                fresh, gears, cells, stretch, np.bool_(True), target_w, speed * speed / 2, start_j
             )
-            change = w_prime_rate_w(rider, target_w, 0.0) * time_s / rider.w_prime_j
+            change = w_prime_rate_w(rider, target_w, 0.0) * time_s / fresh.w_prime_j
             spent = max(0 - change, 0.0)
             need = _need(rider, gears, math.sqrt(2 * energy), target_w) + spent
             need = max(need, _need(rider, gears, math.sqrt(2 * lowest), target_w) + spent / 2)
@@ -105,7 +105,7 @@ def ride_stages(
             store(moves, at + POWER, where(lane < held, target_w, work_j / time_s))
             store(moves, at + TIME, time_s)
             store(moves, at + PLACE, speed_place(speeds, energy))
-            store(moves, at + SHARE, where(lane < held, change, w / rider.w_prime_j))
+            store(moves, at + SHARE, where(lane < held, change, w / fresh.w_prime_j))
             store(moves, at + NEED, where(fails, 2.0, need))
 
 

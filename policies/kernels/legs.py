@@ -1,6 +1,7 @@
 """Riding forwards under a price on strain: choosing a power for each leg, a run of holds with one target.
 
 A second at power P costs 1 + (P / par)⁴. A choice costs its seconds, and the table's value of where it ends.
+Arguments are cast to numpy's types, since numba compiles a callee again for a literal or a float32.
 """
 
 import numpy as np
@@ -48,8 +49,8 @@ def choose(
         step_w = (high_w - low_w) / (LANES - 2)
         for lane in range(LANES):
             powers_w[lane] = low_w + (lane - 1) * step_w if lane else 0.0
-        cross_from(rider, gears, cells, stretch, True, speed_m_s, w_prime_j, powers_w, results)
-        look_up(table, speeds, float(rider.w_prime_j), results[0], results[1], costs_s)
+        cross_from(rider, gears, cells, stretch, np.bool_(True), speed_m_s, w_prime_j, powers_w, results)
+        look_up(table, speeds, np.float64(rider.w_prime_j), results[0], results[1], costs_s)
         best = 0
         for lane in range(LANES):
             after_j, time_s = results[1, lane], float(results[2, lane])
@@ -65,7 +66,7 @@ def choose(
         if best == 0:
             break
         low_w, high_w = max(powers_w[best] - step_w, low_w), min(powers_w[best] + step_w, high_w)
-    return float(powers_w[best]), float(2 * results[0, best]) ** 0.5, float(results[1, best])
+    return np.float64(powers_w[best]), np.float64(2 * results[0, best]) ** 0.5, np.float64(results[1, best])
 
 
 @kernel
@@ -84,7 +85,7 @@ def choose_legs(
     powers_w: Floats,
 ) -> None:
     """Choose for each leg in turn, from the start line. `legs` are the holds at which they start and end."""
-    w_prime_j = float(rider.w_prime_j)
+    w_prime_j: float = np.float64(rider.w_prime_j)
     for leg in range(len(powers_w)):
         stretch = hold_cells[legs[leg]], hold_cells[legs[leg + 1]] - 1, 0.0, 0.0
         table = tables[legs[leg + 1]]
@@ -117,7 +118,9 @@ def ride_holds(
     for hold in range(len(powers_w)):
         stretch = hold_cells[hold], hold_cells[hold + 1] - 1, 0.0, 0.0
         asked_w = powers_w[hold : hold + 1]
-        cross_from(rider, gears, cells, stretch, False, states[1, hold], states[2, hold], asked_w, results)
+        cross_from(
+            rider, gears, cells, stretch, np.bool_(False), states[1, hold], states[2, hold], asked_w, results
+        )
         states[0, hold + 1] = states[0, hold] + results[2, 0]
         states[1, hold + 1] = float(2 * results[0, 0]) ** 0.5
         states[2, hold + 1] = results[1, 0]

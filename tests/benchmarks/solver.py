@@ -1,4 +1,4 @@
-"""Both solvers beside CasADi and IPOPT, on the same 18 km, with their accuracy, size and memory.
+"""Both solvers beside CasADi and IPOPT, and each style beside `limit`, on the same 18 km.
 
 It uses ../shared/reference/rolling-18k.csv where that is present, and the built-in valley-18k otherwise.
 """
@@ -12,12 +12,14 @@ import timeit
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from coach.cli.output import print_table
 from coach.formats.courses import load_course
 from coach.formats.riders import load_rider
 from policies.policy_file import save_policy
+from policies.settings import Settings
 from policies.solve import solve
 from tests.conftest import SHARED
 from tests.peers import integrator, ipopt
@@ -56,6 +58,31 @@ def beside_ipopt(course, rider, folder):
     print(f"Ten laps take {long_s:.3f} s: {long_s / held_s:.1f} times one.")
 
 
+def beside_limit(course, rider):
+    """Whole calls of `solve`, taken in turn so that each meets the same machine."""
+    race_s = solve(course, rider, Settings(style="race")).plan.finish_time_s
+    cases = {"limit": {}, "race": {"style": "race"}, "triathlon": {"style": "triathlon"}}
+    cases["goal time"] = {"goal_time_s": 1.05 * race_s}
+    times_s = {name: [] for name in cases}
+    for _ in range(15):
+        for name, terms in cases.items():
+            started_s = time.perf_counter()
+            policy = solve(course, rider, Settings(**terms))
+            times_s[name].append((time.perf_counter() - started_s, policy.solve_s))
+    medians_s = {name: np.median(found, axis=0) for name, found in times_s.items()}
+    rows = [["", "Whole solve", "Of limit's", "Passes and search", "Of limit's"]]
+    for name, (whole_s, search_s) in medians_s.items():
+        ratios = medians_s[name] / medians_s["limit"]
+        rows.append([name, f"{whole_s:.3f} s", f"{ratios[0]:.2f}", f"{search_s:.3f} s", f"{ratios[1]:.2f}"])
+    print_table(rows)
+    policy = solve(course, rider, Settings(style="race"))
+    best = ipopt.optimum(rider, policy.road, race=ipopt.Race(policy.cost.normalized_power_w, policy.plan))
+    print(
+        f"The race plan takes 1/{best.iterating_s / medians_s['race'][1]:.0f} of IPOPT's iterations for the "
+        f"same problem, and is {policy.plan.finish_time_s / best.finish_time_s - 1:.2%} over its optimum."
+    )
+
+
 def peak_mb(*words):
     """The most memory that a command holds, polled every few milliseconds."""
     command = [sys.executable, "-m", "coach", *map(str, words)]
@@ -85,6 +112,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         for rider in (load_rider("subject-14"), CLUB):
             beside_ipopt(course, rider, Path(folder))
+            beside_limit(course, rider)
         memory(Path(folder))
 
 

@@ -1,10 +1,14 @@
 import math
+from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from policies.kernels import laws
+from policies.kernels.compiled import kernel
 from policies.physics import Physics
 from policies.plan import Mode, Target
 from policies.road import lay_road
@@ -78,3 +82,31 @@ def test_steps_in_time_agree_with_steps_in_distance(rider, course, share):
     physics, power_w = physics_on(course, rider), share * rider.cp_w
     time_s, speed_m_s, _ = physics.cross(33, 251, 6, rider.w_prime_j, Target(power_w, Mode.STEADY))
     assert physics.advance(33, 6, power_w, time_s) == pytest.approx((251, speed_m_s), rel=5e-3)
+
+
+def test_the_drivetrain_takes_its_share_of_the_power():
+    lossy = replace(SUBJECT_14, bike=replace(SUBJECT_14.bike, drivetrain_efficiency=0.9))
+    physics, power_w = physics_on(hills((9000, 0)), lossy), (3.25692 + 18) * 10 / 0.9
+    assert physics.advance(0, 0, power_w, 500)[1] == pytest.approx(10, rel=1e-3)
+    assert physics.cross(0, 9000, 1, 7000, Target(power_w, Mode.STEADY))[1] == pytest.approx(10, rel=1e-3)
+
+
+def test_a_cell_with_less_cp_drains_w_prime_at_the_old_cp():
+    road = physics_on(hills((1000, 0))).road
+    thin_air = Physics(SUBJECT_14, replace(road, cp_share=np.repeat([1, 0.9], 50)))
+    at_cp = Target(242, Mode.CP)
+    assert thin_air.cross(0, 500, 10, 5000, at_cp)[2] == 5000
+    taken_s, _, left_j = thin_air.cross(500, 1000, 10, 5000, at_cp)
+    assert left_j == pytest.approx(5000 - 24.2 * taken_s, abs=1)
+
+
+def test_a_kernel_returns_from_a_road_that_no_check_would_pass():
+    physics = physics_on(hills((10, 0)))
+    physics.cells[:, laws.HEADWIND] = 1e9
+    assert physics.cross(0, 10, 10, 5000, Target(100, Mode.STEADY))[1] == pytest.approx(laws.WALK_M_S)
+
+
+def test_declaring_a_kernel_leaves_the_cache_of_other_numba_users_alone(monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "theirs")
+    kernel(physics_on)
+    assert numba.config.CACHE_DIR == "theirs"

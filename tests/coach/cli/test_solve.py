@@ -113,3 +113,42 @@ def test_sensitivity_prints_the_papers_rows_and_ours(derny):
         derny("sensitivity", *FLAT, "--to-km", 1, "--physics", "computrainer", "--json").stdout
     )
     assert len(indoors["cases"]) == 7
+
+
+def test_a_limit_plan_says_what_it_is_and_names_the_race_style(derny, tmp_path):
+    words = derny("solve", *FLAT, "-o", tmp_path / "a.h5").stdout
+    assert "Limit plan." in words and "--style race" in words and "Normalized power" in words
+
+
+def test_the_riders_own_terms_make_a_race_plan_and_are_met(derny, tmp_path):
+    def solved(*options):
+        return json.loads(derny("solve", *FLAT, "-o", tmp_path / "a.h5", "--json", *options).stdout)
+
+    figures = solved("--goal-time", "7:00", "--max-power", "210")
+    assert (figures["style"], figures["finish_time_s"]) == ("race", pytest.approx(420, abs=0.5))
+    assert figures["finish_low_s"] < 420 < figures["finish_high_s"]
+    assert load_policy(tmp_path / "a.h5").plan.target_w.max() == 210
+    figures = solved("--intensity-factor", "0.8")
+    assert figures["normalized_power_w"] == pytest.approx(0.8 * 242, rel=0.002)
+    assert figures["intensity_factor"] == pytest.approx(0.8, rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("options", "phrases"),
+    [
+        ("--goal-time 58", ["--goal-time", "MM:SS"]),
+        ("--goal-time 5:00", ["out of reach", " W normalized"]),
+        ("--intensity-factor 85", ["write 85% as 0.85"]),
+        ("--intensity-factor 1.5", ["out of reach", "nearest"]),
+        ("--max-power nan", ["max power"]),
+        ("--goal-time 7:00 --intensity-factor 0.6", ["goal time of 7:00", "intensity factor of 0.6"]),
+        ("--goal-time 7:00 --max-power 150", ["goal time of 7:00", "max power of 150 W"]),
+        ("--intensity-factor 0.9 --max-power 200", ["intensity factor of 0.9", "max power of 200 W"]),
+        ("--style limit --goal-time 7:00", ["limit style", "goal time"]),
+        ("--style race --method four-mode", ["four-mode", "race style"]),
+    ],
+)
+def test_terms_that_cannot_be_met_are_refused_by_name(derny, tmp_path, options, phrases):
+    result = derny("solve", *FLAT, "-o", tmp_path / "a.h5", *options.split())
+    assert result.exit_code == 2 and not (tmp_path / "a.h5").exists()
+    assert all(phrase in result.stderr for phrase in phrases), result.stderr

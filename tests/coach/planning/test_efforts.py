@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from coach.planning.efforts import MAX_EFFORTS, Effort, describe, efforts, summary
+from coach.planning.efforts import MAX_EFFORTS, Effort, describe, efforts, main_efforts, summary
 from coach.units import Units
 from policies.plan import Mode
 from policies.solve import solve
@@ -43,3 +43,20 @@ def test_an_effort_reads_as_a_sentence():
 def test_the_summary_says_what_the_plan_counts_on():
     lines = summary(solve(hills((3000, 0.03)), CLUB, still_air(intensity=0.9, reserve=0.5)))
     assert lines[2:] == ["The plan counts on 90.0% of CP, 252 W.", "It leaves 50% of W′ at the finish."]
+
+
+def test_a_long_race_reads_as_a_coach_would_give_it():
+    course = hills(*[(1500, -0.12), (3000, 0), (1500, 0.05), (2000, 0.03)] * 8)
+    policy = solve(course, CLUB, still_air(style="race", hold_m=250))
+    found, few = efforts(policy), efforts(policy, most=12)
+    assert {effort.word for effort in found} == {"Coast", "Ease", "Steady", "Push"}
+    assert all(effort.power_w == 0 or effort.power_w > 40 for effort in found)
+    assert len(few) == 12 and {effort.to_m for effort in few} <= {effort.to_m for effort in found}
+    assert max(effort.to_m - effort.from_m for effort in few) < policy.length_m / 4
+    assert sum(effort.word == "Push" for effort in main_efforts(policy)) >= 6
+
+
+def test_a_plan_at_a_low_intensity_names_neither_cp_nor_max_below_the_riders_own_cp():
+    policy = solve(hills((3000, 0), (500, 0.08), (3000, 0)), SUBJECT_14, still_air(intensity=0.7))
+    words = {effort.word for effort in efforts(policy) if effort.power_w < SUBJECT_14.cp_w}
+    assert "Steady" in words and not words & {"CP", "Max"}
