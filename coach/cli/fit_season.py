@@ -65,10 +65,12 @@ def season_json(fit: SeasonFit, rider: Rider) -> dict[str, Any]:
 
 def print_season(fit: SeasonFit, before: Rider) -> None:
     click.echo(f"{words.headline(fit)}\n")
-    rows = words.value_rows(fit, before)
+    rows = words.value_rows(fit, before, METRIC)
     print_table([row[:4] for row in (words.VALUE_HEADINGS, *rows)])
     click.echo()
-    for line in filter(None, (*(f"{row[0]}. {row[4]}." for row in rows), words.position_note(fit))):
+    for line in filter(
+        None, (*(f"{row[0]}: {row[4][0].lower()}{row[4][1:]}." for row in rows), words.position_note(fit))
+    ):
         click.echo(line)
     click.echo()
     if fit.record:

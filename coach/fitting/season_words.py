@@ -1,5 +1,7 @@
 """A season's fit as text, rows and a chart, the same in the terminal and in the window."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from coach.fitting.season import SeasonFit
@@ -16,7 +18,8 @@ from policies.rider import Rider
 VALUE_HEADINGS = ["Value", "Before", "Fitted", "Likely range", "From"]
 RECORD_HEADINGS = ["Race", "Length", "Power", "Real", "Predicted", "Likely range", "Miss"]
 # The points of the power-duration curve that are named.
-NAMED_S = (5, 60, 180, 300, 600, 1200, 3600, 7200)
+NAMED_S = (30, 120, 300, 1200, 3600, 10_800)
+_SHORTEST_S = 25
 
 
 def headline(fit: SeasonFit) -> str:
@@ -26,7 +29,7 @@ def headline(fit: SeasonFit) -> str:
     return f"{counted(len(season.rides), 'ride')}{between}{races}"
 
 
-def value_rows(fit: SeasonFit, rider: Rider) -> list[list[str]]:
+def value_rows(fit: SeasonFit, rider: Rider, units: Units) -> list[list[str]]:
     """Under VALUE_HEADINGS: each fitted value, and then each that stays."""
 
     def rows(found: Findings, bike: str) -> list[list[str]]:
@@ -35,7 +38,8 @@ def value_rows(fit: SeasonFit, rider: Rider) -> list[list[str]]:
             found.values.keys() | found.kept.keys(),
             key=lambda key: (key in found.kept, list(VALUES).index(key)),
         ):
-            value = VALUES[key]
+            unit, size = VALUES[key].scale(units)
+            value = replace(VALUES[key], unit=unit, size=size)
             title = value.title + (f", {bike}" if rider.other_bikes and key.startswith("bike.") else "")
             cells = ["stays", "", f"Not known: {found.kept[key]}"] if key in found.kept else []
             if estimate := found.values.get(key):
@@ -44,7 +48,7 @@ def value_rows(fit: SeasonFit, rider: Rider) -> list[list[str]]:
                 cells = [
                     value.show(estimate.value),
                     f"{value.number(low)} to {value.number(high)}",
-                    evidence[0].upper() + evidence[1:],
+                    f"From {evidence}",
                 ]
             before = value_of(rider.on_bike(bike), key)
             table.append([title, "–" if before is None else value.show(before), *cells])
@@ -77,7 +81,7 @@ def record_rows(fit: SeasonFit, units: Units) -> list[list[str]]:
             clock(one.real_s),
             clock(one.predicted_s),
             f"{clock(one.low_s)} to {clock(one.high_s)}",
-            f"{abs(one.miss):.1%} {'slow' if one.miss > 0 else 'quick'}",
+            f"{one.miss:+z.1%}",
         ]
         for one in fit.record
     ]
@@ -102,7 +106,11 @@ def best_efforts(fit: SeasonFit) -> list[tuple[int, float, RideSummary]]:
     rides = fit.season.rides
     curves_w = np.array([ride.curve_w for ride in rides])
     best = zip(DURATIONS_S.tolist(), curves_w.max(axis=0).tolist(), curves_w.argmax(axis=0), strict=True)
-    return [(seconds, power_w, rides[holder]) for seconds, power_w, holder in best if power_w > 0]
+    return [
+        (seconds, power_w, rides[holder])
+        for seconds, power_w, holder in best
+        if power_w > 0 and seconds >= _SHORTEST_S
+    ]
 
 
 def named_efforts(fit: SeasonFit) -> list[tuple[int, float, RideSummary]]:

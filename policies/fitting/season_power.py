@@ -22,7 +22,8 @@ from policies.strain import UNFADED_S, holdable_power_w
 
 # W′ in seconds of CP. Outside this, either the short efforts or the long ones were not all out.
 _W_PRIME_S = (30.0, 130.0)
-_W_PRIME_ERROR, _W_PRIME_SPREAD = 0.17, 0.5
+# What riders have on average, how far they differ, and how far the best efforts of a season are out.
+_MEAN_W_PRIME_S, _W_PRIME_SPREAD, _W_PRIME_ERROR = 70.0, 0.35, 0.17
 # A best effort counts in full for six weeks, and then loses this share of itself each day.
 _FRESH_DAYS, _LOSS_A_DAY = 42, 0.0005
 _RACE_HALF_LIFE_DAYS = 21
@@ -116,7 +117,7 @@ def _w_prime(rides: list[RideSummary], curves_w: Floats) -> tuple[Estimate | Non
         return None, "no effort of 10 to 20 minutes is as hard as the short ones. Ride one as hard as you can"
     if w_prime_j < max(_W_PRIME_S[0] * cp_w, 2000):
         return None, "no effort of 2 to 5 minutes is as hard as the long ones. Ride one as hard as you can"
-    usual = Estimate(np.log(ASSUMED_W_PRIME_S * cp_w), _W_PRIME_SPREAD)
+    usual = Estimate(np.log(_MEAN_W_PRIME_S * cp_w), _W_PRIME_SPREAD)
     logged = blended(Estimate(np.log(w_prime_j), _W_PRIME_ERROR), usual)
     holders = [rides[curves_w[:, at].argmax()] for at in touching]
     evidence = " against ".join(

@@ -53,7 +53,7 @@ class RiderPage(QWidget):
         self._shell = shell
         self.state, self.profiles = shell.state, shell.state.profiles
         self.banner = shell.banner
-        self.profile, self.fits = ProfileView(shell.state), FitView()
+        self.profile, self.fits = ProfileView(shell.state), FitView(shell.state)
         self.guided, self.prompter = GuidedView(shell.preferences), Prompter()
         self._lay_out()
         self.profile.form.failed.connect(shell.show_error)

@@ -1,4 +1,4 @@
-"""A fit: its values, what their errors are worth, its plots, its single tests and its warnings."""
+"""A fit: its values, the time at stake in their errors, its plots, its single tests and its warnings."""
 
 from collections.abc import Callable
 
@@ -14,7 +14,7 @@ from policies.marginal_gains import Worth
 from policies.rider import Rider
 
 
-def _fill(table: Table, rows: list[list[str]]) -> None:
+def fill(table: Table, rows: list[list[str]]) -> None:
     """As tall as its rows, so that only the whole result scrolls."""
     table.verticalHeader().setDefaultSectionSize(28)
     table.set_rows(rows)
@@ -28,7 +28,7 @@ class ResultView(QWidget):
         super().__init__()
         self.message = Banner(closable=False)
         self.message.set_text_size(13)
-        self.values = Table("The fitted values", ["Value", "Fit", "In the profile", "Worth"])
+        self.values = Table("The fitted values", ["Value", "Fit", "Before", "Time at stake"])
         self.note = label(role="caption", wrap=True)
         self.charts = [ChartView(), ChartView()]
         self.tests: Table | None = None
@@ -58,16 +58,17 @@ class ResultView(QWidget):
         if rows := words.each_test(fit):
             self.tests = Table("Each test", rows[0])
             self._layout.insertWidget(self._layout.count() - 1, self.tests)
-            _fill(self.tests, rows[1:])
+            fill(self.tests, rows[1:])
 
     def show_values(self, fit: Fit, rider: Rider, worth: Worth | None, units: Units) -> None:
         rows = []
         for key, estimate in fit.values.items():
             value, now = VALUES[key], value_of(rider, key)
-            seconds = words.seconds(worth, key) if worth else "…"
+            seconds = words.seconds(worth, key) if worth else ""
             rows.append(
                 [value.title, value.show_estimate(estimate), "–" if now is None else value.show(now), seconds]
             )
-        _fill(self.values, rows)
+        fill(self.values, rows)
+        self.values.setColumnHidden(3, worth is None)
         self.note.setText(f"{words.details(fit, units)} {words.worth_note(worth) if worth else ''}".strip())
         self.note.setVisible(bool(rows))

@@ -133,7 +133,7 @@ def test_most_real_outdoor_rides_give_drag_and_their_halves_agree(derny, shared)
         )
         return result["cda_m2"], result["errors"]["cda_m2"]
 
-    for name, middle_s in (("riderman_tt_outdoor.fit", 950), ("edge810_vector_outdoor.fit", 2300)):
+    for name, middle_s in (("riderman_tt_outdoor.fit", 950), ("triathlon_multisport.fit", 1200)):
         (first, first_error), (second, second_error) = (
             drag(name, "--effort", half) for half in (f"0-{middle_s}", f"{middle_s}-{2 * middle_s}")
         )
@@ -196,3 +196,16 @@ def test_bad_input_says_the_way_out(fit, all_out, words, reason):
     result = fit(words[0], all_out, *words[1:])
     assert result.exit_code == 2
     assert any(part in result.stderr for part in reason.split("|"))
+
+
+def test_a_twenty_minute_test_gives_ftp_and_cp(fit, known, tmp_path):
+    test = Lab(RIDER).warm_up().hard(1200, 242 + 7841 / 1200).easy(300, 100).save(tmp_path / "20.csv")
+    result = json.loads(fit("20min", test, "-o", known, "--update", "--json").stdout)
+    assert (result["cp_w"], load_rider(known).ftp_w) == pytest.approx((242, 0.95 * 248.5), rel=0.005)
+    intervals = Lab(RIDER).interval_test(80, 360).save(tmp_path / "intervals.csv")
+    assert "not steady" in fit("20min", intervals).stderr
+
+
+def test_dropouts_in_trials_are_not_rests(fit, shared):
+    files = (shared / f"files/faulty/trial-{minutes}min-dropouts.csv" for minutes in (3, 12))
+    assert json.loads(fit("trials", *files, "--json").stdout)["cp_w"] == pytest.approx(280.3, abs=3)

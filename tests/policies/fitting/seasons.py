@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cache
 
 import numpy as np
 
@@ -110,3 +111,17 @@ def save(trace, started, path):
     heading = "timestamp,power_w,cadence_rpm,distance_m,speed_m_s,elevation_m,latitude,longitude"
     path.write_text("\n".join([heading, *lines]), encoding="utf-8")
     return path
+
+
+@cache
+def short_season():
+    """Five rides on a road bike, with all-out efforts of 3 and 12 minutes; then two races on aero bars."""
+    truth = Truth()
+    rides = [training(truth, seed, seconds) for seed, seconds in enumerate((180, 0, 720, 0, 0))]
+    return dated([*rides, race(truth, 5, 1000, hills=0.02), race(truth, 6, 1300, hills=0.02)])
+
+
+def saved_season(folder):
+    for trace, started in short_season():
+        save(trace, started, folder / f"{trace.name}.csv")
+    return folder

@@ -59,3 +59,9 @@ def test_a_sprint_gives_alpha():
 def test_rides_that_support_no_number_say_what_to_add(rides, reason):
     with pytest.raises(InputError, match=reason):
         fit_best_efforts(rides, 95)
+
+
+def test_missing_power_is_not_rest():
+    effort = ride(840)
+    effort.trace.power_w[1000:1050] = np.nan
+    assert fit_best_efforts([ride(200), effort]).values["cp_w"].value == pytest.approx(335, rel=0.02)

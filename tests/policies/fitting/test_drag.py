@@ -3,9 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from policies.bike import BIKE_PRESETS
 from policies.errors import InputError
 from policies.fitting.drag import fit_drag
 from policies.fitting.trace import Bout, whole
+from tests.policies.fitting.seasons import Truth, training
 from tests.policies.fitting.simulated import SUBJECTS, outdoor_laps
 
 RIDER = SUBJECTS[14]
@@ -60,3 +62,24 @@ def test_a_ride_that_cannot_give_drag_says_why(laps, change, reason):
 def test_two_minutes_are_too_few(laps):
     with pytest.raises(InputError, match="only 120 s"):
         fit_drag(Bout(laps, 0, 120), RIDER, 1.2)
+
+
+@pytest.mark.parametrize("day", [{"wind_m_s": 3}, {"wind_m_s": 3, "hills": 0}, {"drafts": 0.25}])
+def test_gusts_braking_and_drafting_leave_drag_within_three_percent(day):
+    rider = replace(RIDER, mass_kg=72.5, bike=BIKE_PRESETS["road"])
+    for seed in range(3):
+        trace = training(Truth(), seed, **day)
+        fit = fit_drag(whole(trace), rider, float(np.median(trace.air_density_kg_m3)))
+        assert fit.values["bike.cda_m2"].value == pytest.approx(0.34, rel=0.03)
+
+
+def test_the_search_ends_at_one_drag_from_any_tyres(laps):
+    for crr in (0.002, 0.009):
+        rider = replace(RIDER, bike=replace(RIDER.bike, crr=crr))
+        assert fit_drag(whole(laps), rider, 1.2).values["bike.cda_m2"].value == pytest.approx(0.26, rel=0.03)
+
+
+def test_a_search_that_does_not_settle_gives_no_value(laps, monkeypatch):
+    monkeypatch.setattr("policies.fitting.drag._MOST_STEPS", 1)
+    with pytest.raises(InputError, match="do not follow"):
+        fit_drag(whole(laps), RIDER, 1.2)
