@@ -125,6 +125,13 @@ def filled_from_positions(columns: dict[str, Floats], distance_m: Floats, notes:
     return np.maximum.accumulate(distance_m + added_so_far_m)
 
 
+def without_pauses(time_s: Floats, distance_m: Floats) -> Floats:
+    """A distance from positions as a head unit would store it, so that a pause is judged the same in both."""
+    step_m = np.diff(distance_m)
+    paused = (np.diff(time_s) > longest_step_s(time_s)) & (step_m > _WANDER_M)
+    return np.append(0, np.cumsum(np.where(paused, 0, step_m)))
+
+
 def filled_from_speed(time_s: Floats, distance_m: Floats, by_speed_m: Floats, notes: list[str]) -> Floats:
     """The same without positions. A trainer's wheel also turns before the start and after the finish."""
     claimed_m, step_s = np.diff(distance_m), np.diff(time_s)

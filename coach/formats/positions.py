@@ -133,10 +133,10 @@ def _strays(latitude_deg: Floats, longitude_deg: Floats, time_s: Floats | None) 
     goes_on = np.minimum((before * np.conj(out + back)).real, (after * np.conj(out + back)).real) > 0
     even = np.minimum(abs(before), abs(after)) > spacing_m / 2
     detour = (leg_m > _STRAY_M) & (abs(out) + abs(back) > 1.8 * past_m)
-    # A planned spur to a turn comes back to the point that it left, and a hairpin does not go on as it was.
     long_m = np.quantile(step_m, 0.95)
     # On a bend the road turns by itself, so for a very long leg it is enough that it does not turn back.
     goes_on |= (leg_m > 2.5 * long_m) & ((before * np.conj(after)).real > -0.7 * abs(before * after))
+    # A planned spur to a turn comes back to the point that it left, and a hairpin does not go on as it was.
     on_the_move = goes_on & (past_m > spacing_m / 4) & (past_m < np.maximum(3 * spacing_m, 2 * long_m))
     on_the_move &= leg_m > np.minimum(
         np.where(even, 1.5, 4) * np.maximum(spacing_m, past_m / 2), 1.2 * long_m
@@ -167,10 +167,13 @@ def _stray_ends(latitude_deg: Floats, longitude_deg: Floats) -> Flags:
     # A planned route may begin with a long straight, but it then has others like it.
     inner_m = step_m[reach:-reach]
     far_m = max(2 * _GLITCH_RATIO * np.median(inner_m), min(_GLITCH_RATIO * inner_m.max(), _RUN_GLITCH_M))
-    for end, end_m in ((stray, step_m), (stray[::-1], step_m[::-1])):
+    for way in (1, -1):
+        end, end_m = stray[::way], step_m[::way]
         for run in range(1, reach + 1):
             if end_m[run - 1] > max(far_m, _END_GLITCH_M if run == 1 else _RUN_GLITCH_M):
                 end[:run] = True
-        # Nearer, it stands out only from a track of short, even steps, such as a receiver records.
-        end[0] |= end_m[0] > max(_STRAY_M, 5 * np.quantile(inner_m, 0.99)) and len(inner_m) >= 50
+        # Nearer, it stands out only from a track of short, even steps, and only if it is out of line.
+        chord_m = steps_m(latitude_deg[::way][:3:2], longitude_deg[::way][:3:2])[0]
+        if len(inner_m) >= 50 and chord_m < end_m[0] + 0.9 * end_m[1]:
+            end[0] |= end_m[0] > max(_STRAY_M, 5 * np.quantile(inner_m, 0.99))
     return stray

@@ -12,6 +12,7 @@ from coach.formats.odometer import (
     joined_up,
     speed_ratio,
     to_scale,
+    without_pauses,
 )
 from coach.formats.positions import travelled_m
 from coach.formats.table import counted
@@ -112,6 +113,9 @@ def clean_distance(columns: dict[str, Floats], notes: list[str]) -> None:
         return
     elif placed:
         distance_m = joined_up(columns, other_m, notes)
+        # Without a sensor the file also opens as a route, whose every step counts.
+        if columns.keys() & {"power_w", "heart_rate_bpm", "cadence_rpm"}:
+            distance_m = filled_from_positions(columns, without_pauses(time_s, distance_m), notes)
     else:
         notes.append("The file has no distance, so it is added up from speed.")
         distance_m = other_m

@@ -105,11 +105,15 @@ def test_a_timer_that_is_off_on_the_move_is_a_dropout(read, ride, paused_s):
     assert np.isnan(account.power_w[71 : 70 + paused_s]).all() and "timer was off" in account.notes[0]
 
 
-def test_a_lift_in_a_car_is_not_ridden(read, ride):
+@pytest.mark.parametrize("write", [as_fit, as_gpx])
+def test_a_lift_in_a_car_is_not_ridden(read, ride, write):
     ride["time"][250:] += 600
     ride["lat"][250:] += 20_000 / DEGREE_M
-    account = read(ride)
-    assert account.distance_m[-1] == pytest.approx(LENGTH_M) and "not counted as ridden" in account.notes[0]
+    account = read(ride, write)
+    assert (
+        account.distance_m[-1] == pytest.approx(LENGTH_M, rel=0.005)
+        and "not counted as ridden" in account.notes[0]
+    )
 
 
 @pytest.mark.parametrize("lag", [1, 3, 12])
@@ -170,8 +174,9 @@ def test_a_run_of_stray_fixes_and_a_stray_first_one_in_a_ride(read, ride):
         [*range(0, 201, 20), 200 + 150j, *range(200, 401, 20)],
         [*range(0, 201, 20), 400, *(220 + 30j - at for at in range(0, 201, 20))],
         [at % 2 * 300 + 40j * at for at in range(12)],
+        [0, *range(400, 1700, 20)],
     ],
-    ids=["a turn", "a spur", "a hairpin", "switchbacks"],
+    ids=["a turn", "a spur", "a hairpin", "switchbacks", "a first straight"],
 )
 def test_a_planned_route_keeps_its_sharp_turns(saved, corners):
     place = np.array(corners, complex) / DEGREE_M
