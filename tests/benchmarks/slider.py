@@ -73,7 +73,7 @@ def wait_until(condition):
 
 def stepped(shell):
     """The pauses differ, so that some moves interrupt the work that follows a plan."""
-    rows, delays_s = list(shell.plan.sliders.rows.values()), []
+    rows, delays_s = list(shell.plan.side.sliders.rows.values()), []
     for move in range(MOVES):
         moved_s = time.monotonic()
         rows[move % len(rows)].slider.setValue(move // len(rows) + 1)
@@ -87,7 +87,7 @@ def dragged(shell):
     """At 60 moves a second. The delay is from the last move of each drag."""
     delays_s, frames, started_s = [], shell.frames, time.monotonic()
     for key in ("cp_w", "mass_kg", WIND) * 2:
-        slider = shell.plan.sliders.rows[key].slider
+        slider = shell.plan.side.sliders.rows[key].slider
         for notch in range(-30, 30) if slider.value() < 20 else range(28, -30, -1):
             run_for(1 / 60)
             moved_s = time.monotonic()
@@ -98,13 +98,13 @@ def dragged(shell):
     return shell.row(f"A slider, dragged: {rate:.0f} plans a second", delays_s)
 
 
-def solver_alone(brief):
+def solver_alone(problem):
     from policies.solve import solve
 
     times_s = []
     for _ in range(10):
         started_s = time.monotonic()
-        solve(brief.course, brief.rider, brief.settings)
+        solve(problem.course, problem.rider, problem.settings)
         times_s.append(time.monotonic() - started_s)
     return ["The solver alone, with no window", *milliseconds(times_s), ""]
 
@@ -114,7 +114,7 @@ def measure(course):
     planner = shell.plan.planner
     shell.show()
     shell.settle()
-    planner.add_rider(assumed_rider("Rider", 75, 280, 20_000))
+    planner.state.add_rider(assumed_rider("Rider", 75, 280, 20_000))
     shell.settle()
     shell.ticks_s, opened_s = [], time.monotonic()
     planner.open_course(Path(course), shelve=False)
@@ -129,7 +129,7 @@ def measure(course):
         shell.settle()
     rows.append(shell.row("Opening each tab", []))
     shell.close()
-    return shell.drawn.length_m, [*rows, solver_alone(planner.bench.brief)]
+    return shell.drawn.length_m, [*rows, solver_alone(planner.bench.problem)]
 
 
 def main():

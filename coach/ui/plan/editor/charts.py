@@ -34,7 +34,7 @@ class CourseCharts(QWidget):
         super().__init__()
         self.heights, self.grades = (
             _Chart(self, "Height along the course", False),
-            _Chart(self, "Grade", True),
+            _Chart(self, "Gradient", True),
         )
         self.heights.setAccessibleDescription(
             "The arrow keys move the cursor, and with Shift choose a stretch. Plus and minus zoom."
@@ -64,7 +64,7 @@ class CourseCharts(QWidget):
         same = self._course is not None and abs(self._course.length_m - course.length_m) < 1
         self._course, self._in_file, self.marks = course, in_file, marks
         self.heights.set_axis("left", f"Height, {units.height_unit}", units.height_unit_m)
-        self.grades.set_axis("left", "Grade, %", 0.01)
+        self.grades.set_axis("left", "Gradient, %", 0.01)
         self.grades.set_axis("bottom", units.distance_unit, units.distance_unit_m)
         self.show_span(*(self.span_m if same else (0, course.length_m)))
 
