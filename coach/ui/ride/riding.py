@@ -128,10 +128,10 @@ class Riding(QWidget):
             restyle(control, "kind", "primary" if update.offer and update.offer.action == action else "plain")
         self.roll_down.setVisible(standing and update.status.calibrated is not None)
         self.roll_down.setText("End roll-down" if update.rolling_down else "Roll-down")
-        words = [f"CP {update.cp_w:.0f} W"]
+        words = []
         if update.cp_change or update.solving:
             change = f"{update.cp_change:+.0%}".replace("-", "−")
-            words = [f"Planning for CP {change}…" if update.solving else f"{words[0]} ({change})"]
+            words = [f"Planning for CP {change}…" if update.solving else f"CP {update.cp_w:.0f} W ({change})"]
         status = update.status
         words.append(status.device or self._source_words)
         if standing and status.calibrated:

@@ -113,7 +113,7 @@ def test_a_rehearsed_20_minute_test_ends_in_the_riders_own_ftp(page, begin, unti
     monkeypatch.setattr(session, "REHEARSAL_SPEED", 3000)
     begin(page.guided.twenty_minutes, "sim")
     until(lambda: page.fits.fit)
-    assert page.fits.fit.estimates["ftp_w"].value == pytest.approx(0.95 * 255, rel=0.02)
+    assert page.fits.fit.values["ftp_w"].value == pytest.approx(0.95 * 255, rel=0.02)
 
 
 def test_a_ramp_ends_in_the_labs_p_get_which_sets_the_recovery_powers(
