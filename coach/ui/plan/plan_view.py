@@ -21,7 +21,7 @@ from policies.plan import Mode
 if TYPE_CHECKING:
     from policies.policy import Policy
 
-_SIDE_PX, _WIDE_SIDE_PX = 324, 460
+_SIDE_PX, _WIDE_SIDE_PX = 324, 510
 _WIDE_PX = 1250
 _GRADE, _W_PRIME = 3, 4
 

@@ -22,7 +22,9 @@ class ProfileView(QWidget):
         # Cadence has its values under Advanced.
         cards[1].hide()
         self.form.advanced.toggled.connect(cards[1].setVisible)
-        layout = row(scrolled(self.form), column(*cards, gap=12), gap=12)
+        form = scrolled(self.form)
+        form.setMaximumWidth(1000)
+        layout = row(form, column(*cards, gap=12), gap=12)
         layout.setStretch(0, 2)
         layout.setStretch(1, 1)
         self.setLayout(layout)
