@@ -47,13 +47,19 @@ def advice(review: Review) -> str:
             )
         return f"Next time, hold the target more steadily: wavering around it cost {span(level_s.sum())}."
     action, side, cost_s = "push harder", "under", under_s
-    if over_s.sum() > under_s.sum():
+    worst = review.stretches[0] if review.stretches else None
+    # Within a budget, riding under the target later is what a surge costs.
+    surged = (
+        worst and worst.power_w > (worst.due_w or worst.against_w) and worst.to_m < review.policy.length_m / 2
+    )
+    if over_s.sum() > under_s.sum() or (surged and review.policy.style != "limit"):
         action, side, cost_s = "hold back", "over", over_s
     place, there = _place(review, cost_s)
     # Other segments may have won a little back.
     total_s = min(cost_s[there].sum(), pacing_s.sum())
-    if side == "under" and review.policy.style != "limit" and losses.level > 1 - NOTABLE_LEVEL:
-        # The budget was spent, so harder is no answer.
+    spent = review.policy.style != "limit" and losses.level > 1 - NOTABLE_LEVEL
+    if spent and side == "under" and place in ("", " on the flat"):
+        # Harder all the way is no answer.
         return f"Next time, ride more evenly: the lulls{place} cost {span(total_s)}."
     return (
         f"Next time, {action}{place}: riding {side} the target{' there' * bool(place)} cost {span(total_s)}."

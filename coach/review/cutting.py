@@ -27,6 +27,14 @@ def running_total(time_s: Floats, rate: Floats | NDArray[np.bool_]) -> Floats:
     return np.append(0, np.cumsum(np.nan_to_num(rate[1:].astype(float)) * np.diff(time_s)))
 
 
+def speed_from_distance(ride: Ride) -> Floats:
+    """The mean over the two seconds around each sample."""
+    assert ride.distance_m is not None
+    from_s, to_s = (np.clip(ride.time_s + by_s, 0, ride.duration_s) for by_s in (-1, 1))
+    from_m, to_m = np.interp([from_s, to_s], ride.time_s, ride.distance_m)
+    return (to_m - from_m) / (to_s - from_s)
+
+
 def idle(ride: Ride) -> NDArray[np.bool_]:
     """The samples that end a moment of neither moving nor pedalling. The first counts as one."""
     assert ride.distance_m is not None and ride.power_w is not None

@@ -137,9 +137,8 @@ def _on_course(
     distance_m[-1] = match.course_m[-1]
     # Speed is in the course's metres too. The median leaves out a detour.
     scale = np.median(np.diff(match.course_m) / np.diff(match.ride_m))
-    part = replace(
-        part, distance_m=distance_m, speed_m_s=None if part.speed_m_s is None else part.speed_m_s * scale
-    )
+    speed_m_s = None if part.speed_m_s is None else part.speed_m_s * scale
+    part = replace(part, distance_m=distance_m, speed_m_s=speed_m_s)
     if distance_m[0] > 0:
         notes.append(
             f"The file begins {distance_m[0]:.0f} m into the course. The plan stands in up to there."

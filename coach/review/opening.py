@@ -11,6 +11,7 @@ from coach.formats.rides import load_ride
 from coach.live.ride import LiveRide
 from coach.recordings.format import is_recording
 from coach.recordings.recording import Recording, load_recording
+from coach.review.cutting import speed_from_distance
 from coach.review.locating import ELSEWHERE, locate
 from coach.review.own_route import Solver, guessed_rider, on_own_route
 from coach.review.part import UNMARKED, Marks, Part
@@ -81,6 +82,9 @@ def review_ride(
     if ride.power_w is None:
         raise InputError("The ride holds no power, so its pacing cannot be judged.")
     file_s, ride = ride.duration_s, marks.up_to_end(ride)
+    if ride.latitude_deg is not None and ride.distance_m is not None:
+        # Outdoors, a stored speed lags by seconds, and a GPX file has none.
+        ride = replace(ride, speed_m_s=speed_from_distance(ride))
     if against is None:
         against = guessed_rider(ride)
         guess = (
@@ -93,7 +97,8 @@ def review_ride(
         notes = (*ride.notes, *located.notes, *policy.warnings)
     else:
         located, policy = locate(ride, against, marks.start_s), against
-        notes = (*ride.notes, *located.notes)
+        # The heights are the course's, so what was done to the ride's own is no matter.
+        notes = (*(note for note in ride.notes if "elevation" not in note.lower()), *located.notes)
     inputs = ride_inputs(located.ride)
     trace = trace_of(policy, inputs, coached(policy, inputs))
     if located.ride.speed_m_s is not None and located.ride.speed_m_s[0] > trace.speed_m_s[0]:

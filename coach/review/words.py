@@ -8,7 +8,7 @@ from coach.review.comparison import Comparison
 from coach.review.losses import Cause
 from coach.review.review import Review
 from coach.review.stretches import ON_TARGET_W, SLOPE, WORTH_SAYING_S, Stretch
-from coach.units import Units, clock, gap
+from coach.units import Units, clock, finish_clock, gap
 from policies.strain import holdable_power_w
 
 _CAUSE_NAMES = {
@@ -82,10 +82,9 @@ def figures(review: Review, units: Units) -> list[tuple[str, str, str]]:
     """The headline numbers: a caption, a value and a note for each."""
     summary, plan = review.summary, review.policy.plan
     planned_j = float(np.interp(summary.distance_m, plan.distance_m, plan.w_prime_j))
-    decimals = int(review.time_s < 3600)
     ended = "Time" if summary.completed else f"Time to {units.distance(summary.distance_m)}"
     return [
-        (ended, clock(review.time_s, decimals), f"plan {clock(review.planned_s, decimals)}"),
+        (ended, finish_clock(review.time_s), f"plan {finish_clock(review.planned_s)}"),
         (
             "Against the plan",
             signed(review.lost_s),

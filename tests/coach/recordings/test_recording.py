@@ -27,9 +27,11 @@ from coach.recordings.recording import (
     resumed,
     unfinished_recording,
 )
+from coach.review.opening import RideFile
 from hardware.reading import Reading
 from policies.errors import InputError
 from tests.coach.live.riding import hill, whole_ride
+from tests.coach.review.rides import record
 
 STORED = Path(__file__).parents[2] / "stored" / "recording-1.jsonl"
 HEADING = Heading("3-minute test", datetime(2026, 5, 1, 9, 30, tzinfo=UTC))
@@ -213,3 +215,25 @@ def test_damage_costs_only_its_lines(at, length, junk):
     assert len(recording.inputs) >= len(load_recording(STORED).inputs) - 10
     ride = recording.ride()
     assert (np.diff(ride.time_s) > 0).all() and (np.diff(ride.distance_m) >= 0).all()
+
+
+def test_a_recording_gives_its_pauses_and_its_local_time(tmp_path):
+    path = tmp_path / "ride.jsonl"
+    path.write_text(STORED.read_text().replace("09:30:00Z", "09:30:00+02:00"))
+    ride = load_ride(path)
+    ((from_s, to_s),) = ride.pauses_s
+    assert (
+        to_s - from_s == pytest.approx(5)
+        and np.ptp(np.interp([from_s, to_s], ride.time_s, ride.distance_m)) == 0
+    )
+    assert (ride.started.hour, ride.started_locally.hour) == (7, 9)
+
+
+def test_work_that_a_meter_vouches_for_across_a_gap_counts_live_and_afterwards(tmp_path):
+    gap = dict.fromkeys(range(60, 76)) | {76: [Reading(38.0, 300.0, covers_s=8.5)]}
+    record(hill(), tmp_path / "ride.jsonl", gap, until_s=60)
+    recording = load_recording(tmp_path / "ride.jsonl")
+    live = recording.live_ride()
+    ended = [live.step(event) for event in recording.inputs][-1].summary
+    assert ended.dropout_s == 0 == RideFile.read(recording.path).review().summary.dropout_s
+    assert recording.ride().work_j == pytest.approx(ended.work_j, abs=1)

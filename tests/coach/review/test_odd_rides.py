@@ -26,7 +26,7 @@ stretches = st.builds(
 @settings(max_examples=30)
 @given(
     st.lists(stretches, min_size=1, max_size=5),
-    st.sampled_from([planned, loop, lambda: planned().rider, lambda: None]),
+    st.sampled_from([planned, loop, lambda: planned().rider, lambda: None, lambda: planned(style="race")]),
     st.sampled_from(["speed_m_s", "distance_m", "elevation_m"]),
     st.builds(Marks, st.sampled_from([None, 0, 2.5]), st.sampled_from([None, None, 4, 200])),
     st.booleans(),
