@@ -33,8 +33,8 @@ _ALIKE = 0.03
 _TABLE_REACH = 0.04
 # How far par may rise from the first guess. Where W′ runs out before the budget, it would rise for ever.
 _MOST_PAR, _MOST_PAR_ON_OWN_TERMS = 1.3, 4.0
-# A miss this small is left to scaling the whole plan.
-_TRIMMED = 0.001
+# A miss that counts as none, a dip under the floor that does, and the rise in par that W′ answers to.
+_MET, _USUAL_DIP, _LEAP = 1e-4, 0.025, 0.4
 _LEAST_POWER_W = 20.0
 
 
@@ -63,26 +63,34 @@ class _Search:
         self._par_w = self._power_w * (4 / self._elasticity - 1) ** 0.25 * physics.hold_cp_w / mean_cp_w
 
     def run(self, progress: Progress) -> Paced:
+        """`scale` is the logarithm of par over the first guess. `misses` holds that of each one tried."""
         passes, most = (6, _MOST_PAR_ON_OWN_TERMS) if self._own_terms else (2, _MOST_PAR)
-        scale, slope, before = 0.0, 1.0, None
+        scale, misses, found = 0.0, dict[float, float](), []
         for done in range(passes):
             tables = self._backward(scale, partial(_report, progress, done))
             free, costs_s = self._ride(tables, self._pacing(scale), np.arange(self._holds + 1), 1)
-            miss, room = self._miss(free), math.log(most) - scale
-            self._follow(free, miss)
-            if before:
-                slope = min(max((before[1] - miss) / (scale - before[0]), 0.05), 1.5)
-            step, last = min(max(miss / slope, -0.7), room), done == passes - 1
-            if abs(step) < _TABLE_REACH or last:
+            misses[scale] = self._miss(free)
+            self._follow(free, misses[scale])
+            then = min(_next_scale(misses), math.log(most))
+            if abs(then - scale) < _TABLE_REACH or done == passes - 1:
                 pacing, plan = self._in_legs(tables, self._pacing(scale), free, costs_s)
-                if last or not self._own_terms or self._miss(plan) < _TRIMMED or room < _TABLE_REACH:
+                found.append(Paced(tables, pacing, self._finished(plan, pacing)))
+                misses[scale] = self._miss(plan)
+                # If W′ is what holds the plan back, only a far lower price on strain will move it.
+                then = min(_next_scale(misses, _LEAP), math.log(most))
+                settled = not self._own_terms or self._faults(found[-1]) == (_MET, 0)
+                if settled or misses[scale] < 0 or then - scale < _TABLE_REACH:
                     break
-                # W′ is what holds the plan back, and only a far lower price on strain will move it.
-                step = min(0.4, room)
-            before, scale = (scale, miss), scale + step
-        plan = self._finished(plan, pacing)
+            scale = then
+        tables, pacing, plan = min(found, key=self._faults)
         progress(1.0)
         return Paced(_unpriced(tables, plan), pacing, plan)
+
+    def _faults(self, paced: Paced) -> tuple[float, float]:
+        """How far a plan misses its aim, and how much further than usual its W′ dips under the floor."""
+        floor_j, plan = paced.pacing.floor_j, paced.plan
+        dip = (floor_j - plan.w_prime_j[1:]).max() / self._rider.w_prime_j - _USUAL_DIP
+        return max(abs(self._miss(plan)), _MET), max(float(dip), 0)
 
     def _backward(self, scale: float, progress: Progress) -> Tables:
         pacing = self._pacing(scale)
@@ -194,6 +202,18 @@ class _Search:
             if abs(miss) < close or at == tried[-1][0]:
                 break
         return [(math.exp(at), plan) for at, _, plan in sorted(tried, key=lambda one: abs(one[1]))]
+
+
+def _next_scale(misses: dict[float, float], least_rise: float = -0.7) -> float:
+    """Between the nearest scales that fell short and went over; or, until there are both, by the secant."""
+    *earlier, (scale, miss) = misses.items()
+    low = max((at for at in misses if misses[at] > 0), default=None)
+    high = min((at for at in misses if misses[at] <= 0), default=None)
+    slope = (earlier[-1][1] - miss) / (scale - earlier[-1][0]) if earlier else 1.0
+    then = scale + min(max(miss / min(max(slope, 0.05), 1.5), least_rise), 0.7)
+    if low is None or high is None or low < then < high:
+        return then
+    return (low + high) / 2
 
 
 def _report(progress: Progress, done: int, share: float) -> None:

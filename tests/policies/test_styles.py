@@ -111,6 +111,16 @@ def test_no_target_passes_the_max_power_from_any_state(style):
     assert policy.plan_from(2000, 0, 20_000, strain=Strain(600)).target_w.max() <= 271.5
 
 
+@settings(max_examples=12)
+@given(courses(0.07), riders, st.floats(0.55, 0.9), st.sampled_from([100, 500]))
+def test_any_intensity_factor_within_reach_is_met_and_so_is_its_time_as_a_goal(course, rider, factor, hold_m):
+    policy = solve(course, rider, race(intensity_factor=factor, hold_m=hold_m))
+    assert policy.cost.intensity_factor == pytest.approx(factor, rel=0.004)
+    goal_s = policy.plan.finish_time_s
+    by_goal = solve(course, rider, race(goal_time_s=goal_s, hold_m=hold_m))
+    assert by_goal.plan.finish_time_s == pytest.approx(goal_s, abs=1)
+
+
 def test_a_goal_is_met_to_the_second_and_easier_then_means_slower():
     policy = solve(ROLLING, CLUB, race(goal_time_s=1000, to_m=8800))
     assert policy.plan.finish_time_s == pytest.approx(1000, abs=0.5)
@@ -140,13 +150,9 @@ def test_an_empty_rider_on_the_flat_is_eased_step_by_step_and_never_told_to_coas
 def test_a_wrong_start_is_made_up_for(share):
     policy = solve(hills((30_000, 0)), CLUB, race(style="triathlon", hold_m=250))
     habits = Habits(eager_s=400, eager_share=share)
-    coached, blind = (
-        Cost.of(simulate(policy, CLUB, coach=coach, habits=habits), CLUB).normalized_power_w
-        / policy.cost.normalized_power_w
-        for coach in (None, blind_coach(policy))
-    )
-    assert abs(coached - 1) < 0.005
-    assert abs(blind - 1) > 0.01
+    coached, blind = (simulate(policy, CLUB, None, coach, habits) for coach in (None, blind_coach(policy)))
+    assert Cost.of(coached, CLUB).normalized_power_w == pytest.approx(policy.base_power_w, rel=0.005)
+    assert coached.finish_time_s < blind.finish_time_s - 5
 
 
 def test_a_weaker_rider_who_follows_the_plan_fades_and_loses_to_their_own_plan(policy):

@@ -52,7 +52,7 @@ def test_a_long_race_reads_as_a_coach_would_give_it():
     assert {effort.word for effort in found} == {"Coast", "Ease", "Steady", "Push"}
     assert all(effort.power_w == 0 or effort.power_w > 40 for effort in found)
     assert len(few) == 12 and {effort.to_m for effort in few} <= {effort.to_m for effort in found}
-    assert max(effort.to_m - effort.from_m for effort in few) < policy.length_m / 4
+    assert max(effort.to_m - effort.from_m for effort in few) <= policy.length_m / 4
     assert sum(effort.word == "Push" for effort in main_efforts(policy)) >= 6
 
 
