@@ -102,9 +102,10 @@ class State:
     def rider_named(self, name: str) -> StoredRider | None:
         """Whose a plan or a ride with this name in it is, even if they have been renamed since."""
         wanted = name.casefold()
-        found = [one for one in self.riders if one.rider.name.casefold() == wanted]
-        found += [one for one in self.riders if wanted in self.memory.former_names(one.path)]
-        return found[0] if found else None
+        named = [one for one in self.riders if one.rider.name.casefold() == wanted]
+        former = [one for one in self.riders if wanted in self.memory.former_names(one.path)]
+        # The first release let two riders share a name.
+        return self.profiles.current if self.profiles.current in named else next(iter(named + former), None)
 
     def owns(self, name: str) -> bool:
         """A plan or a ride with this name in it is the current rider's."""

@@ -12,7 +12,16 @@ from coach.ui.widgets import STRETCH, ElidedLabel, column, legend, row
 from policies.fitting.result import Chart
 
 COLOURS = (theme.ACCENT, theme.W_PRIME, theme.TEXT, theme.SPEED, theme.MUTED)
-DURATION_TICKS = {1: "1 s", 5: "5 s", 30: "30 s", 120: "2 min", 300: "5 min", 1200: "20 min", 3600: "1 h"}
+DURATION_TICKS = {
+    1: "1 s",
+    5: "5 s",
+    30: "30 s",
+    120: "2 min",
+    300: "5 min",
+    1200: "20 min",
+    3600: "1 h",
+    10800: "3 h",
+}
 MOST_IN_KEY = 4
 
 

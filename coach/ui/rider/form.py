@@ -29,6 +29,7 @@ from coach.ui.widgets import (
     panel,
     restyle,
     row,
+    set_tip,
 )
 from coach.units import Units
 from policies.bike import Bike
@@ -166,7 +167,10 @@ class ProfileForm(QWidget):
                 origin = Origin("assumed")
             box.set_scale(*VALUES[key].scale(units))
             box.show_value(number, other)
-            self.marks[key].setText("" if key == "ftp_w" and number is None else describe_origin(origin))
+            # The evidence for a season's fit follows a colon, and is too long to stand here.
+            brief = describe_origin(replace(origin, source=origin.source.partition(": ")[0]))
+            self.marks[key].setText("" if key == "ftp_w" and number is None else brief)
+            set_tip(self.marks[key], describe_origin(origin))
             restyle(self.marks[key], "role", ROLES[origin.kind])
         linear = rider.recovery.model == "linear"
         self.model.set_current(linear)

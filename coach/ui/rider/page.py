@@ -118,6 +118,8 @@ class RiderPage(QWidget):
     def open_rides(self, paths: Sequence[Path]) -> None:
         self.show_tab(FITS)
         self.fits.add(list(paths))
+        if self.state.rider is None:
+            self._new_rider()
 
     def close_question(self) -> tuple[str, str, str] | None:
         return self.prompter.close_question()

@@ -4,9 +4,12 @@ import fitdecode
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
 
+from coach.units import clock
 from tests.coach.planning.samples import hill_gpx
-from tests.coach.ui.plan.using import cells, choose_path, dialog
+from tests.coach.ui.plan.using import cells, choose_path, dialog, drop, enter
+from tests.policies.fitting.seasons import Truth, saved_season
 
 
 class User:
@@ -93,6 +96,41 @@ def test_a_triathlete_gets_a_plan_onto_a_head_unit_in_ten_clicks(user, shell, tm
     # FIT adds 1000 to a target in watts.
     lowest = [step.get_raw_value("custom_target_value_low") - 1000 for step in steps]
     assert 100 < max(lowest) <= plan.plan.target_w.max()
+
+
+def test_a_time_triallist_goes_from_a_folder_of_rides_to_the_review_of_a_rehearsal(
+    user, shell, until, tmp_path
+):
+    user.answer(user.plan.form, "250", "72", "Time-trial bike")
+    (rides := tmp_path / "rides").mkdir()
+    drop(shell, saved_season(rides))
+    until(lambda: "rider" in shell.pages and shell.pages["rider"].fits.season.fit)
+    user.click(shell.pages["rider"].fits.season.save)
+    assert shell.state.rider.cp_w == pytest.approx(Truth.cp_w, rel=0.05)
+
+    user.click(shell.bar.tabs["plan"])
+    best = user.open_course(hill_gpx(tmp_path))
+    assert best.rider == shell.state.rider
+    goal_s = round(best.plan.finish_time_s) + 15
+    enter(user.plan.side.effort.fields["goal_time_s"], clock(goal_s))
+    assert user.planned().plan.finish_time_s == pytest.approx(goal_s, abs=3)
+
+    user.click(user.plan.toolbar.ride)
+    ride = shell.current_page()
+    assert ride.start_line.picker.kind.currentText() == "A simulated rider"
+    user.click(ride.start_line.speed.buttons[-1])
+    user.click(ride.start_line.go)
+    until(lambda: ride.stage is ride.finish and ride.finish.review.isEnabled())
+    user.click(ride.finish.review)
+    review = shell.current_page()
+    until(lambda: review.shown)
+    assert review.shown.review.policy.settings.goal_time_s == goal_s
+    until(
+        lambda: (
+            {"Where the time went", "Pacing"}
+            <= {one.text() for one in review.findChildren(QLabel) if one.isVisible()}
+        )
+    )
 
 
 def test_a_coach_saves_a_pdf_for_each_of_two_riders_on_two_bikes(user, shell, until, tmp_path):

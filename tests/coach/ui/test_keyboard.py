@@ -1,4 +1,6 @@
-"""Every control of every page, empty and in use, is reached by Tab and has a name for a screen reader."""
+"""Every control of every page, empty and in use, is reached by Tab, has a name, and speaks plainly."""
+
+import re
 
 import pytest
 from PySide6.QtCore import Qt
@@ -10,6 +12,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
     QHeaderView,
+    QLabel,
     QLineEdit,
     QSlider,
     QStackedWidget,
@@ -28,6 +31,7 @@ from tests.coach.review.rides import planned, record
 CONTROLS = QAbstractButton, QAbstractItemView, QAbstractSpinBox, QComboBox, QLineEdit, QSlider, QTabBar
 # What is left of a screen of 1280 × 720 under a title bar and above a task bar.
 ROOM_PX = 1280, 650
+JARGON = re.compile(r"(?i)polic(y|ies)|pinned|paper's|solver|skiba|α|c_max|P_GET|unaware|wrong belief")
 
 
 def controls(window):
@@ -66,6 +70,12 @@ def faults(qtbot, window):
     reached = {*stops, *(button for group in groups for button in group.buttons())}
     found = [f"No name: {widget}" for widget in {*controls(window), *stops} if not name_of(widget)]
     found += [f"Not reached: {name_of(widget)}" for widget in controls(window) if widget not in reached]
+    texts = [
+        one.text()
+        for one in window.findChildren(QWidget)
+        if isinstance(one, QLabel | QAbstractButton) and one.isVisible()
+    ]
+    found += [f"Jargon: {text}" for text in texts if JARGON.search(text)]
     least = window.minimumSizeHint()
     return found + [f"Too big: {least}"] * (least.width() > ROOM_PX[0] or least.height() > ROOM_PX[1])
 
