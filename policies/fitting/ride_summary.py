@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cached_property
 
 import numpy as np
 
@@ -57,10 +58,10 @@ class RideSummary:
     def title(self) -> str:
         return f"{self.started.day} {self.started:%b %Y}" if self.started else self.name
 
-    @property
+    @cached_property
     def hardness_w(self) -> float:
-        """The CP of a usual rider whom this ride's best effort would just exhaust."""
-        return float(_hardness_w(self.mild_curve_w).max())
+        """The CP of a usual rider whom its best effort would exhaust. A short one may only show W′."""
+        return float((_hardness_w(self.mild_curve_w) * np.where(DURATIONS_S < 480, 0.8, 1)).max())
 
 
 def _hardness_w(curve_w: Floats) -> Floats:

@@ -17,7 +17,8 @@ from policies.fitting.line import DAY_TO_DAY, blended
 from policies.fitting.meters import span
 from policies.fitting.result import Estimate
 from policies.fitting.ride_summary import FADING_S, TELLING, RideSummary
-from policies.rider import ASSUMED_W_PRIME_S, TYPICAL_ENDURANCE_EXPONENT, Rider
+from policies.fitting.trials import USUAL_W_PRIME_S
+from policies.rider import TYPICAL_ENDURANCE_EXPONENT, Rider, assumed_rider
 from policies.strain import UNFADED_S, holdable_power_w
 
 # W′ in seconds of CP. Outside this, either the short efforts or the long ones were not all out.
@@ -29,8 +30,8 @@ _FRESH_DAYS, _LOSS_A_DAY = 42, 0.0005
 _RACE_HALF_LIFE_DAYS = 21
 # Rides within this share of the hardest were all out too.
 _NEAR_BEST = 0.95
-# The share of the rider's best that makes an effort from the line a race: of 10 to 75 minutes, and of others.
-_RACE, _SHORT_OR_LONG_RACE = 0.87, 0.92
+# The share of the rider's best that makes an effort from the line a race: up to 75 minutes, and beyond.
+_RACE, _LONG_RACE = 0.87, 0.92
 _EFFORT_S = 900
 # A rider's best is at least this much over their usual riding, if they have ever ridden hard.
 _CONTRAST = 1.25
@@ -52,13 +53,14 @@ def races_among(rides: Sequence[RideSummary], best_w: float, rolling: bool = Fal
     With `rolling`, a long all-out effort counts even without a start line.
     """
 
+    usual = assumed_rider("", 70, 250, USUAL_W_PRIME_S * 250)
+
     def raced(ride: RideSummary) -> bool:
         if not (effort := ride.effort):
             return False
-        fade = max(effort.duration_s / UNFADED_S, 1) ** -TYPICAL_ENDURANCE_EXPONENT
-        share = effort.steady_w / fade / (1 + ASSUMED_W_PRIME_S / min(effort.duration_s, UNFADED_S)) / best_w
+        share = effort.steady_w / best_w * usual.cp_w / holdable_power_w(usual, effort.duration_s)
         if effort.from_the_line:
-            return share > (_RACE if 600 <= effort.duration_s <= 4500 else _SHORT_OR_LONG_RACE)
+            return share > (_RACE if effort.duration_s <= 4500 else _LONG_RACE)
         return rolling and effort.duration_s >= _EFFORT_S and share > _NEAR_BEST
 
     return [ride for ride in rides if raced(ride)]
@@ -74,11 +76,14 @@ def fit_power(
     hardest_w = max(ride.hardness_w for ride in rides)
     w_prime, of_w_prime = _w_prime(rides, curves_w)
     shape = replace(rider, w_prime_j=w_prime.value if w_prime else rider.w_prime_j)
-    implied_w = _implied_cp_w(shape, curves_w[:, TELLING], DURATIONS_S[TELLING].tolist())
+    # Shorter efforts lean too much on W′, unless they may be all that there is.
+    telling = TELLING & ((360 if w_prime else 200) <= DURATIONS_S)
+    implied_w = _implied_cp_w(shape, curves_w[:, telling], DURATIONS_S[telling].tolist())
+    implied_w[curves_w[:, telling] == 0] = 0
     order = np.argsort(-implied_w.max(axis=1))[:3]
     best_w, at = implied_w.max(axis=1)[order], int(implied_w[order[0]].argmax())
-    seconds, best = int(DURATIONS_S[TELLING][at]), rides[order[0]]
-    evidence = f"a best of {best.curve_w[TELLING][at]:.0f} W for {span(seconds)} on {best.title}"
+    seconds, best = int(DURATIONS_S[telling][at]), rides[order[0]]
+    evidence = f"a best of {best.curve_w[telling][at]:.0f} W for {span(seconds)} on {best.title}"
 
     cruising_w = float(np.median([ride.cruising_w for ride in rides]))
     tried = hardest_w > _CONTRAST * cruising_w or best_w[0] > 0.9 * rider.cp_w or (w_prime and len(rides) > 1)

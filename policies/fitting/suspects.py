@@ -17,7 +17,7 @@ _MORE_CLIMBING, _MORE_AIR, _MORE_HEIGHT_M = 0.15, 0.4, 5.0
 # How far a ride may be above all others: if its speed speaks against it, if it does not speak for it,
 # and if the others are easy.
 _LEAD_DOUBTED, _LEAD_UNCHECKED, _LEAD_OVER_EASY = 1.07, 1.15, 1.9
-_DRIFT = 0.2
+_DRIFT = 0.24
 _HEAVY_KG = 140.0
 _LEAST_OTHERS = 4
 
@@ -102,11 +102,7 @@ def _too_good(rides: list[RideSummary], leads: dict[RideSummary, float]) -> dict
     ranked = sorted(rides, key=lambda ride: -ride.hardness_w)
     usual_w = np.median([ride.cruising_w for ride in rides])
     # A test stands out for minutes. A wrong meter stands out while the rider is only cruising, too.
-    wild = {
-        ride
-        for ride in leads
-        if ride.cruising_w > 1.6 * usual_w and not (ride.effort and ride.effort.from_the_line)
-    }
+    wild = {ride for ride in leads if ride.cruising_w > 1.6 * usual_w}
     found = {}
     for place, ride in enumerate(ranked[: len(ranked) // 4]):
         rest = [one for one in ranked[place + 1 :] if one not in wild]
@@ -115,7 +111,7 @@ def _too_good(rides: list[RideSummary], leads: dict[RideSummary, float]) -> dict
         lead = ride.hardness_w / max(rest[0].hardness_w, 1)
         # Beside easy rides, one test may be far ahead. Beside several efforts that agree, it may not.
         peers = [one for one in rest[:4] if one.hardness_w > max(0.95 * rest[0].hardness_w, 1.25 * usual_w)]
-        known = len(peers) == 4 or ride in wild or leads[ride] == _LEAD_DOUBTED
+        known = len(peers) == 4 or (ride in wild and peers) or leads[ride] == _LEAD_DOUBTED
         if lead > (leads[ride] if known else _LEAD_OVER_EASY):
             found[ride] = (
                 f"{ride.name} is {lead - 1:.0%} above every other ride, and its speed does not bear that "

@@ -46,6 +46,14 @@ def test_a_season_gives_back_its_rider(honest):
     assert "90 minutes" in season.found.kept["endurance_exponent"]
 
 
+def test_a_large_w_prime_neither_hides_a_long_race_nor_raises_cp():
+    punchy = Truth(w_prime_j=31_000)
+    rides = [training(punchy, 0, 125), training(punchy, 1, 720), race(punchy, 2, 3300, hills=0.005)]
+    season = fit_season(summaries(dated(rides)), GUESS)
+    assert len(season.races) == 1
+    assert values(season)["cp_w"] == pytest.approx(280, rel=0.025)
+
+
 def test_hill_climbs_at_altitude_give_the_sea_level_rider():
     climbs = [
         race(TRUTH, seed, seconds, hills=0.01, grade=0.08, start_m=1800, cda_m2=0.34)
