@@ -17,6 +17,8 @@ USUAL_S = 120.0
 # However short the check, a device gets this long to connect, and to answer a load.
 CONNECT_S = 15.0
 ANSWER_S = 10.0
+# A load is held at least this long, so that it is not judged while it comes on.
+LOAD_S = 3.0
 POLL_S = 0.1
 
 TITLES: dict[Step, str] = {
@@ -103,8 +105,9 @@ class Check:
         if not status().controls_load or before_w is None or not is_pedalling(before_w):
             return
         load_w = report.load_w = light_load_w(before_w)
-        self._step("load_on", self._step_s, lambda: holds(power_w("load_on"), load_w))
-        self._step("load_off", self._step_s, lambda: not holds(power_w("load_off"), load_w))
+        least_s = max(self._step_s, LOAD_S)
+        self._step("load_on", least_s, lambda: holds(power_w("load_on"), load_w))
+        self._step("load_off", least_s, lambda: not holds(power_w("load_off"), load_w))
 
     def _step(self, step: Step, least_s: float, is_done: Callable[[], object], most_s: float = 0.0) -> None:
         from_s, most_s = self._now_s, most_s or max(least_s, ANSWER_S)

@@ -1,10 +1,12 @@
 """Reading the number in a box, or refusing to.
 
 Tesseract is shown the row of digits alone, dark on light. A confident reading that the shapes bear out is
-taken at once. Any other must win a vote among several renderings.
+taken at once. Any other must win a vote among several renderings. Where characters touch, their shapes prove
+little, and Tesseract must agree with the reader in `crowded` instead.
 """
 
 import functools
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
@@ -15,10 +17,11 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from hardware.screen.box import Box, Picture, Pixels
+from hardware.screen.crowded import Opinion, parted, read_crowded
 from hardware.screen.engines import Engine, Guess
 from hardware.screen.glyphs import Row, find_row
 from hardware.screen.ink import Shades, find_ink
-from hardware.screen.spelling import spell
+from hardware.screen.spelling import is_closely_set, spell, spell_crowded
 
 # Tesseract's confidence, out of 100.
 SURE = 93
@@ -30,6 +33,9 @@ MAJORITY = 3
 MOST_AT_ONCE = 5
 # On the screen. Smaller digits need a second opinion.
 SURE_HEIGHT_PX = 13
+# The second reader's chance. With the first, one vote for its digits is enough where they touch.
+LEAST_CHANCE = 0.8
+SURE_CHANCE = 0.98
 # A known digit is drawn before the number. Without it, Tesseract takes 41 for "Al" and a lone 0 for nothing.
 ESCORT = "6"
 
@@ -40,16 +46,20 @@ class Look(NamedTuple):
     level: float
     height_px: int
     stretch: float
+    # Cut where the second reader finds the digits to end.
+    parted: bool = False
 
 
 LOOKS = (
     Look(0.5, 30, 1.0),
     Look(0.6, 34, 1.2),
     Look(0.4, 32, 1.15),
+    Look(0.55, 30, 1.1, parted=True),
     Look(0.75, 30, 1.1),
     Look(0.32, 34, 1.0),
     Look(0.68, 36, 0.9),
     Look(0.36, 28, 1.3),
+    Look(0.7, 32, 1.3, parted=True),
 )
 
 
@@ -70,21 +80,45 @@ class Ballot:
         self._weights: Counter[str] = Counter()
         self._best: dict[str, float] = {}
         self._is_settled = False
+        # The second reader's, of the first row that is found; and its number, if Tesseract has agreed.
+        self._opinion: Opinion | None = None
+        self._agreed: str | None = None
+        self._has_sign = False
 
-    def rows(self, looks: Sequence[Look]) -> list[tuple[Row, Look]]:
+    def images(self, looks: Sequence[Look]) -> list[tuple[Row, Look, Pixels]]:
+        return list(islice(filter(None, map(self._image, looks)), MOST_AT_ONCE))
+
+    def _image(self, look: Look) -> tuple[Row, Look, Pixels] | None:
         if self._ink is None or self._is_settled:
-            return []
-        found = ((row, look) for look in looks if (row := find_row(self._ink, look.level)))
-        return list(islice(found, MOST_AT_ONCE))
+            return None
+        if look.parted:
+            opinion = self._opinion
+            is_wanted = opinion and opinion.is_crowded and opinion.chance >= LEAST_CHANCE
+            return (opinion.row, look, _render(parted(opinion), opinion.row, look)) if is_wanted else None
+        if (row := find_row(self._ink, look.level)) is None:
+            return None
+        self._opinion = self._opinion or read_crowded(row)
+        return row, look, _render(row.alone(), row, look)
 
     def cast(self, row: Row, look: Look, guess: Guess) -> None:
         if self._is_settled or guess.confidence < WORTH_A_VOTE or not guess.text.startswith(ESCORT):
             return
         _, decimals, unit_names = self._question
-        number = spell(row, guess.text.removeprefix(ESCORT), decimals, unit_names)
+        text, opinion = guess.text.removeprefix(ESCORT), self._opinion
+        assert opinion
+        second = spell_crowded(opinion.text, decimals)
+        # The second reader knows only digits, and would take % for 96.
+        self._has_sign |= guess.confidence >= LIKELY and bool(re.search("[%:/-]", text))
+        if second and not self._has_sign and _agree(opinion, guess):
+            self._agreed, self._is_settled = second, True
+            return
+        number = None if look.parted else spell(row, text, decimals, unit_names)
         if number is None:
             return
         stand_apart = len(row.tall) >= len(number.replace(".", ""))
+        # Beside a unit or a label, it has no say.
+        if (opinion.is_crowded or not stand_apart) and number != second and not re.search(r"[^\d., ]", text):
+            return
         is_large = row.box.height >= SURE_HEIGHT_PX * row.ink.scale
         is_plain = look == LOOKS[0] and stand_apart and is_large and guess.confidence >= LIKELY
         self._weights[number] += MAJORITY if is_plain else 2 if guess.confidence >= SURE else 1
@@ -94,6 +128,8 @@ class Ballot:
         self._is_settled = enough and len(self._weights) == 1 and self.winner() is not None
 
     def winner(self) -> str | None:
+        if self._agreed:
+            return self._agreed
         for text, weight in self._weights.most_common(1):
             # Any blot is a little like some digit.
             is_blot = len(text) == 1 and self._best[text] < LIKELY
@@ -102,21 +138,30 @@ class Ballot:
         return None
 
 
+def _agree(opinion: Opinion, guess: Guess) -> bool:
+    """Whether the two readers' digits are the same, and sure enough. The point is the second's to find."""
+    digits = opinion.text.replace(".", "")
+    # Heavy strokes also close the gaps of a 3 or a 5, which the check of shapes takes for holes.
+    both_sure = guess.confidence >= SURE and opinion.chance >= SURE_CHANCE and len(digits) > 1
+    is_enough = both_sure or (opinion.is_crowded and opinion.chance >= LEAST_CHANCE)
+    return is_enough and re.sub("[., ]", "", guess.text) == ESCORT + digits and is_closely_set(opinion.row)
+
+
 def read_numbers(
     engine: Engine, picture: Picture, questions: Sequence[Question], looks: Sequence[Look] = LOOKS
 ) -> list[str | None]:
     """For each box, digits with a point as in "22.0", or None."""
     ballots = [Ballot(picture, question) for question in questions]
     for batch in [looks] if engine.starts_a_process else [[look] for look in looks]:
-        shown = [(ballot, row, look) for ballot in ballots for row, look in ballot.rows(batch)]
-        guesses = engine.read([_render(row, look) for _, row, look in shown])
-        for (ballot, row, look), guess in zip(shown, guesses, strict=True):
+        shown = [(ballot, *item) for ballot in ballots for item in ballot.images(batch)]
+        guesses = engine.read([image for *_, image in shown])
+        for (ballot, row, look, _), guess in zip(shown, guesses, strict=True):
             ballot.cast(row, look, guess)
     return [ballot.winner() for ballot in ballots]
 
 
-def _render(row: Row, look: Look) -> Pixels:
-    cover = (0.5 + (row.alone() - look.level) / (2 * min(look.level, 1 - look.level))).clip(0, 1)
+def _render(cover: Shades, row: Row, look: Look) -> Pixels:
+    cover = (0.5 + (cover - look.level) / (2 * min(look.level, 1 - look.level))).clip(0, 1)
     scale = look.height_px / row.box.height
     cover = cv2.resize(cover, None, fx=scale * look.stretch, fy=scale, interpolation=cv2.INTER_AREA)
     line = np.hstack([_escort(len(cover), look.height_px), cover])

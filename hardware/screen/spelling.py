@@ -13,6 +13,8 @@ LOOK_ALIKES = str.maketrans("lI|Oo,", "11100.")
 # What a digit outside the box might be misread as. Such a neighbour is not dismissed as a label.
 NEARLY_DIGITS = set("SsZzBbGgq")
 PARTS = re.compile(r"([^\d.]*?)(\d[\d.]*?)\.?([^\d.]\D*)?")
+# In digit heights. A wider gap is a space, unless a 1 or a point is beside it.
+WIDEST_SPACE = 0.42
 # The heights of the holes that each digit may have, where 0 is its top.
 MIDDLE, UPPER, LOWER = (0.42, 0.58), (0.0, 0.46), (0.54, 1.0)
 HOLES = {"0": [MIDDLE], "4": [(0.2, 0.7)], "6": [LOWER], "8": [UPPER, LOWER], "9": [UPPER]}
@@ -32,11 +34,27 @@ def spell(row: Row, text: str, decimals: int | None, unit_names: Sequence[str]) 
     shares = _share_out(trimmed, digits) if trimmed else None
     if not trimmed or not shares or not all(_fits(trimmed, glyph, share) for glyph, share in shares):
         return None
-    # Each point is known by the count of digits after it.
-    points = {len(number[at:].replace(".", "")) for at, char in enumerate(number) if char == "."}
+    points = _points_in(number)
     for point in trimmed.points:
         points.add(sum(len(share) for glyph, share in shares if glyph.box.middle_x > point.box.middle_x))
     return None if _has_a_space(trimmed, shares, points) else _place_point(digits, points, decimals)
+
+
+def spell_crowded(text: str, decimals: int | None) -> str | None:
+    """The same for the second reader's text, which has found each character for itself."""
+    is_number = re.fullmatch(r"\d+(\.\d+)*", text)
+    return _place_point(text.replace(".", ""), _points_in(text), decimals) if is_number else None
+
+
+def is_closely_set(row: Row) -> bool:
+    """Whether no gap in it could be a space."""
+    widest = WIDEST_SPACE * row.box.height * (2 if row.points else 1)
+    return all(right.box.x - left.box.right <= widest for left, right in pairwise(row.tall))
+
+
+def _points_in(number: str) -> set[int]:
+    """Each point is known by the count of digits after it."""
+    return {len(number[at:].replace(".", "")) for at, char in enumerate(number) if char == "."}
 
 
 def _split_unit(text: str, unit_names: Sequence[str]) -> tuple[str, str]:
@@ -54,7 +72,7 @@ def _has_a_space(row: Row, shares: list[tuple[Glyph, str]], points: set[int]) ->
     for (left, before), (right, following) in pairwise(shares):
         after -= len(before)
         may_be_wide = after in points or "1" in before[-1] + following[0]
-        if not may_be_wide and right.box.x - left.box.right > 0.42 * row.box.height:
+        if not may_be_wide and right.box.x - left.box.right > WIDEST_SPACE * row.box.height:
             return True
     return False
 

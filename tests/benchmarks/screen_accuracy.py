@@ -3,6 +3,7 @@
 import argparse
 import random
 from collections import Counter, defaultdict
+from itertools import chain
 
 import cv2
 import numpy as np
@@ -17,6 +18,8 @@ from hardware.screen.spelling import LOOK_ALIKES
 from tests.emulators.dashboard import layout
 from tests.emulators.numbers import (
     FAULTS,
+    HEAVY_HELD_OUT_FONTS,
+    HEAVY_HELD_OUT_SIZES_PX,
     HELD_OUT_FONTS,
     SCHEMES,
     SIZES_PX,
@@ -24,6 +27,7 @@ from tests.emulators.numbers import (
     draw,
     installed,
     samples,
+    touching_samples,
 )
 
 # Errors beyond these would change what the rider is told.
@@ -43,15 +47,20 @@ def plain_otsu(engine, sample):
     return text if text.replace(".", "", 1).isdigit() else None
 
 
-def single_numbers(engine, count, seed):
+def single_numbers(engine, count, touching, seed):
     tuning, held_out = installed(TUNING_FONTS), [None, *installed(HELD_OUT_FONTS)]
-    tallies = defaultdict(Counter)
-    for sample in samples(count, tuning + held_out, seed):
+    tallies, heavy = defaultdict(Counter), installed(HEAVY_HELD_OUT_FONTS)
+    drawn = chain(
+        samples(count, tuning + held_out, seed),
+        touching_samples(touching, heavy, HEAVY_HELD_OUT_SIZES_PX, seed),
+    )
+    for sample in drawn:
         [text] = read_numbers(engine, sample.picture, [Question(sample.box, sample.decimals)])
         otsu = plain_otsu(engine, sample)
         fonts = f"{len(tuning)} tuning fonts" if sample.font in tuning else f"{len(held_out)} held-out fonts"
         size = "12 to 16 px" if sample.size_px <= 16 else "20 to 64 px"
-        for group in ((0, "all"), (1, fonts), (2, size), (3, sample.fault)):
+        groups = [(0, "all"), (1, fonts), (2, size), (3, sample.fault)]
+        for group in groups if sample.fault in FAULTS else [(4, f"touching, in {len(heavy)} held-out fonts")]:
             tallies[group].update(
                 count=1,
                 exact=int(text == sample.text),
@@ -106,11 +115,12 @@ def sequences(engine, rides, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=5000)
+    parser.add_argument("--touching", type=int, default=1000)
     parser.add_argument("--rides", type=int, default=20)
     parser.add_argument("--seed", type=int, default=100)
     options = parser.parse_args()
     engine = open_engine()
-    single_numbers(engine, options.count, options.seed)
+    single_numbers(engine, options.count, options.touching, options.seed)
     print()
     sequences(engine, options.rides, options.seed)
 

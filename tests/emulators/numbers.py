@@ -35,8 +35,36 @@ HELD_OUT_FONTS = (
     "LiberationMono-Bold.ttf",
     "LiberationSerif-Regular.ttf",
 )
+# For digits that touch. The first are trained and tuned on; the second only judge, at other sizes.
+HEAVY_TUNING_FONTS = (
+    "DejaVuSans-Bold.ttf",
+    "DejaVuSansCondensed-Bold.ttf",
+    "DejaVuSerif-Bold.ttf",
+    "LiberationSans-Bold.ttf",
+    "LiberationSansNarrow-Bold.ttf",
+    "Inter-Black.otf",
+    "URWGothic-Demi.otf",
+    "URWBookman-Demi.otf",
+    "Quicksand-Bold.ttf",
+    "Cantarell-ExtraBold.otf",
+)
+HEAVY_HELD_OUT_FONTS = (
+    "DejaVuSansMono-Bold.ttf",
+    "LiberationSerif-Bold.ttf",
+    "LiberationMono-Bold.ttf",
+    "Roboto-Black.ttf",
+    "RobotoCondensed-Bold.ttf",
+    "OpenSans-ExtraBold.ttf",
+    "Lato-Black.ttf",
+    "Carlito-Bold.ttf",
+    "Cabin-Bold.otf",
+    "FreeSansBold.ttf",
+)
+HEAVY_TUNING_SIZES_PX, HEAVY_HELD_OUT_SIZES_PX = (12, 14, 16, 18, 22, 28), (13, 15, 17, 21, 25)
 SIZES_PX = (12, 14, 16, 20, 24, 32, 48, 64)
 FAULTS = ("clean", "blur", "jpeg", "busy")
+# Digits come to touch by close spacing at their own size, by an outline, or by both spacing and scaling.
+WAYS = ("tight", "bolder", "shrunk")
 # Ink and paper, as red, green and blue.
 SCHEMES = (
     ((255, 255, 255), (16, 16, 20)),
@@ -113,12 +141,47 @@ class Sample:
     box: Box
 
 
+def _any_number(rng):
+    """A power, speed or distance, with every digit in every place, and its count of decimals."""
+    decimals, top = rng.choice([(0, 9), (0, 99), (0, 600), (0, 1999), (1, 9), (1, 80), (2, 9), (2, 99)])
+    return f"{rng.uniform(0, top):.{decimals}f}", decimals
+
+
 def samples(count, fonts, seed):
-    """Powers, speeds and distances, with every digit in every place."""
     rng = random.Random(seed)
     for _ in range(count):
-        decimals, top = rng.choice([(0, 9), (0, 99), (0, 600), (0, 1999), (1, 9), (1, 80), (2, 9), (2, 99)])
-        text = f"{rng.uniform(0, top):.{decimals}f}"
+        text, decimals = _any_number(rng)
         name, size_px, fault = rng.choice(fonts), rng.choice(SIZES_PX), rng.choice(FAULTS)
         drawn = draw(text, name, size_px, rng.choice(SCHEMES), fault, rng.getrandbits(32))
         yield Sample(text, decimals, name, size_px, fault, *drawn)
+
+
+def draw_crowded(text, name, size_px, way, rng):
+    """A picture of the text, a box round it, and whether any of its characters have run together."""
+    times = 1 if way == "tight" else 4
+    face, size = font(name, size_px * times), size_px * times
+    outline = round(size * rng.uniform(0.02, 0.045)) if way == "bolder" else 0
+    closer = size * rng.uniform(*((0, 0.05) if outline else (0.04, 0.14)))
+    image, x = Image.new("L", (size * (len(text) + 6), 3 * size)), 3 * size + rng.randrange(times)
+    top = size + rng.randrange(times)
+    for char in text:
+        ImageDraw.Draw(image).text((round(x), top), char, 255, face, stroke_width=outline)
+        x += face.getlength(char) - closer
+    shown = image.resize((image.width // times, image.height // times), Image.Resampling.LANCZOS)
+    cover = np.asarray(shown)[..., None] / 255
+    solid = (cover > 0.5).astype(np.uint8)
+    ink, paper = (np.array(colour[::-1]) for colour in rng.choice(SCHEMES))
+    picture = Picture((paper + cover * (ink - paper)).round().astype(np.uint8))
+    room = (round(size_px * rng.uniform(0.15, most)) for most in (0.8, 0.35))
+    return picture, Box(*cv2.boundingRect(solid)).grown(*room), cv2.connectedComponents(solid)[0] <= len(text)
+
+
+def touching_samples(count, fonts, sizes_px, seed):
+    rng = random.Random(seed)
+    while count:
+        text, decimals = _any_number(rng)
+        name, size_px, way = rng.choice(fonts), rng.choice(sizes_px), rng.choice(WAYS)
+        picture, box, touch = draw_crowded(text, name, size_px, way, rng)
+        if touch:
+            yield Sample(text, decimals, name, size_px, way, picture, box)
+            count -= 1

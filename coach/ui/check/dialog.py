@@ -36,7 +36,7 @@ class CheckDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Check a device")
-        self.resize(780, 460)
+        self.resize(920, 420)
         self.report_path: Path | None = None
         self._new_check = lambda: Check(spec, sensors, control, seconds)
         self._units = Preferences().units
@@ -53,6 +53,9 @@ class CheckDialog(QDialog):
         self._bar = QProgressBar(maximum=1000, textVisible=False)
         self._bar.setAccessibleName("This step")
         self.figures = {caption: Figure(caption) for caption in numbers({}, self._units)}
+        for figure in self.figures.values():
+            # They are read from the saddle.
+            figure.value.setStyleSheet("font-size: 44px")
         self._figures = panel(row(*self.figures.values()))
         self.findings = {step: (label(role="strong"), label(wrap=True)) for step in TITLES}
         self.start = button("Start the check", self._start, "primary")
@@ -89,6 +92,8 @@ class CheckDialog(QDialog):
         self.note.setText(note)
         for part in self._parts:
             part.setVisible(part in parts)
+        for first in {self.start, self.yes} & {*parts}:
+            first.setFocus()
 
     def _show_numbers(self, values: dict[str, float | None]) -> None:
         for caption, text in numbers(values, self._units).items():

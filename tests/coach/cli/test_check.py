@@ -20,6 +20,7 @@ STORED = Path(__file__).parents[2] / "stored" / "check-1.json"
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
     monkeypatch.setattr(verdict, "LEAST_JUDGED_S", 0.5)
+    monkeypatch.setattr(check, "LOAD_S", 0.5)
 
 
 @pytest.fixture

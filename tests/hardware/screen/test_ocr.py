@@ -1,6 +1,9 @@
 import json
+import random
+import shutil
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -15,7 +18,19 @@ from hardware.screen.layout import KINDS
 from hardware.screen.ocr import Question, read_numbers
 from hardware.screen.screenshot import load_screenshot
 from hardware.screen.spotting import SUFFIXES
-from tests.emulators.numbers import HELD_OUT_FONTS, SCHEMES, TUNING_FONTS, draw, installed, samples
+from tests.emulators.numbers import (
+    HEAVY_HELD_OUT_FONTS,
+    HEAVY_HELD_OUT_SIZES_PX,
+    HELD_OUT_FONTS,
+    SCHEMES,
+    TUNING_FONTS,
+    WAYS,
+    draw,
+    draw_crowded,
+    installed,
+    samples,
+    touching_samples,
+)
 
 
 def read(engine, picture, box, decimals=0):
@@ -46,6 +61,25 @@ def test_a_sample_of_rendered_numbers(engine):
     # The fonts differ from machine to machine; the benchmark gives the rate itself.
     assert len(missed) <= 4
     assert len([text for _, text in missed if text]) <= 1
+
+
+def test_heavy_digits_that_touch(engine):
+    if not (fonts := installed(HEAVY_HELD_OUT_FONTS)):
+        pytest.skip("none of the heavy fonts is installed")
+    drawn = touching_samples(100, fonts, HEAVY_HELD_OUT_SIZES_PX, seed=4)
+    pairs = [(s.text, read(engine, s.picture, s.box, s.decimals)) for s in drawn]
+    missed = [(truth, text) for truth, text in pairs if text != truth]
+    assert len(missed) <= 5 and not any(text for _, text in missed), missed
+
+
+@pytest.mark.parametrize("shown", ["19.3", "85%", "11:07", "-12", "OFF", "N/A", "3B8"])
+def test_what_is_not_a_whole_number_is_refused_where_it_touches_too(engine, shown):
+    if not installed(["LiberationSans-Bold.ttf"]):
+        pytest.skip("the heavy font is not installed")
+    for size_px in (14, 18, 24):
+        for way in WAYS:
+            drawn = draw_crowded(shown, "LiberationSans-Bold.ttf", size_px, way, random.Random(size_px))
+            assert read(engine, *drawn[:2]) is None
 
 
 @pytest.mark.parametrize("scheme", SCHEMES[:2])
@@ -141,4 +175,21 @@ def test_without_tesserocr_the_system_program_is_used_or_asked_for(monkeypatch):
     assert open_engine().name == "pytesseract"
     monkeypatch.setattr("shutil.which", lambda *_, **__: None)
     with pytest.raises(DeviceError, match="apt install tesseract-ocr"):
+        open_engine()
+
+
+def test_a_packaged_model_loads_from_an_accented_folder_or_the_cause_is_given(monkeypatch, tmp_path):
+    tesserocr = pytest.importorskip("tesserocr")
+    folder, real, paths = tmp_path / "José" / "share" / "tessdata", tesserocr.PyTessBaseAPI, []
+    shutil.copytree(Path(sys.prefix, "share", "tessdata"), folder)
+    monkeypatch.setattr(sys, "_MEIPASS", str(tmp_path / "José"), raising=False)
+    monkeypatch.setattr(
+        tesserocr, "PyTessBaseAPI", lambda **given: paths.append(given["path"]) or real(**given)
+    )
+    with closing(open_engine("tesserocr")) as engine:
+        assert read(engine, *draw("250")) == "250"
+    assert paths[0].isascii() and not Path(paths[0]).exists()
+    (folder / "eng.traineddata").write_bytes(b"")
+    monkeypatch.setattr("shutil.which", lambda *_, **__: None)
+    with pytest.raises(DeviceError, match=r"did not load \(Failed to init.*apt install tesseract-ocr"):
         open_engine()

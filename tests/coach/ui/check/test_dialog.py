@@ -10,6 +10,11 @@ from tests.emulators.ant import EmulatedStick, Trainer
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 
 
+@pytest.fixture(autouse=True)
+def impatient(monkeypatch):
+    monkeypatch.setattr("coach.checking.check.LOAD_S", 0.5)
+
+
 def started(shell, spec, seconds):
     dialog = CheckDialog(shell, spec, control=True, seconds=seconds)
     dialog.open()
