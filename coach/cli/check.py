@@ -28,7 +28,14 @@ from policies.errors import InputError
     metavar="NUMBER",
     help="The ANT+ sensor to use; repeat it for a strap or a trainer.",
 )
-@click.option("--trainer", "control", is_flag=True, help="Try an ANT+ trainer's load too.")
+@click.option(
+    "--trainer",
+    type=click.Choice(["slope", "erg"], case_sensitive=False),
+    is_flag=False,
+    flag_value="erg",
+    metavar="[MODE]",
+    help="Try an ANT+ trainer's load too. Whichever mode you ride in, the check uses ERG.",
+)
 @click.option(
     "--seconds",
     type=click.IntRange(1, 600),
@@ -49,7 +56,7 @@ from policies.errors import InputError
 def command(
     source: str,
     sensors: tuple[int, ...],
-    control: bool,
+    trainer: str | None,
     seconds: int,
     no_questions: bool,
     output: Path | None,
@@ -68,7 +75,7 @@ def command(
     else:
         if output and (output.is_dir() or not output.parent.is_dir()):
             raise InputError(f"Cannot write {output}. Name a file in a folder that exists.")
-        check = Check(source, sensors, control, seconds)
+        check = Check(source, sensors, trainer is not None, seconds)
         with ending_on_signals(check.stop):
             report = check.run(_Printer().show)
         if not (no_questions or as_json or report.stopped) and sys.stdin and sys.stdin.isatty():

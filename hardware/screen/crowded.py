@@ -65,7 +65,7 @@ def read_crowded(row: Row) -> Opinion:
     spare = row.box.height // 4 - round(ROOM_PX / scale)
     inked = cover[spare : len(cover) - spare, 4:-4]
     strip = cv2.resize(inked, (width, HEIGHT_PX + 2 * ROOM_PX), interpolation=cv2.INTER_AREA)
-    values = np.pad(strip.T, ((SIDE_PX, SIDE_PX), (0, 0)))
+    values: np.ndarray = np.pad(strip.T, ((SIDE_PX, SIDE_PX), (0, 0)))
     for taps, layer in zip(TAPS, _layers(), strict=True):
         values = beside(np.maximum(values, 0), taps) @ layer[:-1] + layer[-1]
     chances = softmax(values)

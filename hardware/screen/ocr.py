@@ -92,9 +92,9 @@ class Ballot:
         if self._ink is None or self._is_settled:
             return None
         if look.parted:
-            opinion = self._opinion
-            is_wanted = opinion and opinion.is_crowded and opinion.chance >= LEAST_CHANCE
-            return (opinion.row, look, _render(parted(opinion), opinion.row, look)) if is_wanted else None
+            if (opinion := self._opinion) and opinion.is_crowded and opinion.chance >= LEAST_CHANCE:
+                return opinion.row, look, _render(parted(opinion), opinion.row, look)
+            return None
         if (row := find_row(self._ink, look.level)) is None:
             return None
         self._opinion = self._opinion or read_crowded(row)
@@ -160,8 +160,8 @@ def read_numbers(
     return [ballot.winner() for ballot in ballots]
 
 
-def _render(cover: Shades, row: Row, look: Look) -> Pixels:
-    cover = (0.5 + (cover - look.level) / (2 * min(look.level, 1 - look.level))).clip(0, 1)
+def _render(ink: Shades, row: Row, look: Look) -> Pixels:
+    cover: np.ndarray = (0.5 + (ink - look.level) / (2 * min(look.level, 1 - look.level))).clip(0, 1)
     scale = look.height_px / row.box.height
     cover = cv2.resize(cover, None, fx=scale * look.stretch, fy=scale, interpolation=cv2.INTER_AREA)
     line = np.hstack([_escort(len(cover), look.height_px), cover])
