@@ -228,6 +228,8 @@ def parse_recording(content: str, path: Path, strict: bool = False) -> Recording
                 inputs.append(event)
                 shown.append(display)
         except DAMAGE as error:
+            if strict and problem and not heading.length_m:
+                raise _refusal("its first line", InputError("Heading.length_m is missing.")) from error
             if strict:
                 raise _refusal(f"line {number}", error, "Delete that line, or use a backup.") from error
             damaged += 1

@@ -14,6 +14,7 @@ _WELL_PACED_SHARE = 0.003
 # Once the gain from an empty tank is this share of the pacing's cost, the targets were not this rider's.
 _UPSET_SHARE = 0.33
 _RACED_SHARE = 0.8
+_SPENT_LEVEL = 0.995
 _OPENING_SHARE = 0.2
 # One kind of road is named if it holds this share of the cost, and more than its share of the time.
 _MOSTLY_SHARE = 0.6
@@ -57,7 +58,7 @@ def advice(review: Review) -> str:
     place, there = _place(review, cost_s)
     # Other segments may have won a little back.
     total_s = min(cost_s[there].sum(), pacing_s.sum())
-    spent = review.policy.style != "limit" and losses.level > 1 - NOTABLE_LEVEL
+    spent = review.policy.style != "limit" and losses.level > _SPENT_LEVEL
     if spent and side == "under" and place in ("", " on the flat"):
         # Harder all the way is no answer.
         return f"Next time, ride more evenly: the lulls{place} cost {span(total_s)}."

@@ -72,7 +72,9 @@ class ReviewPage(QWidget):
         self.rewinding = Task(self)
         self.rides = RideList(self.state)
         self.choices, self.report, self.replay = Choices(), Report(), Replay()
-        self.banner, self.hint = Banner(), Banner()
+        self.banner, self.hint = shell.banner, Banner()
+        # The last failure, until something else is asked for.
+        self._error = ""
         self.title, self.subtitle = ElidedLabel(role="heading"), ElidedLabel(role="caption")
         self.view = Segmented("Review or replay", ["Review", "Replay"])
         self.save_button = menu_button("Save")
@@ -97,7 +99,7 @@ class ReviewPage(QWidget):
                     kept = library.add_file("rides", path)
             return file, first_request(kept, file.has_plan, self.shell.preferences)
 
-        self.banner.clear()
+        self._clear_error()
         self._followed = self.state.ride
         self.reviewing.run(read, lambda found: self._ask(*found))
 
@@ -171,7 +173,7 @@ class ReviewPage(QWidget):
         for part in (self.empty, self._waiting, self._ride_panel):
             self._pages.addWidget(part)
         self.rides.hide()
-        layout = row(self.rides, column(self.banner, self._pages, gap=12), gap=theme.GAP)
+        layout = row(self.rides, self._pages, gap=theme.GAP)
         layout.setContentsMargins(theme.MARGIN, theme.GAP, theme.MARGIN, theme.GAP)
         self.setLayout(layout)
 
@@ -215,7 +217,7 @@ class ReviewPage(QWidget):
 
     def _change(self, **changes: Any) -> None:
         if self._asked:
-            self.banner.clear()
+            self._clear_error()
             self._ask(self._asked[0], replace(self._asked[1], **changes))
 
     def _change_rider(self, path: Path) -> None:
@@ -254,6 +256,7 @@ class ReviewPage(QWidget):
         if self.shown and self.state.ride == self.shown.request.ride:
             self.state.set_ride(None)
         self.shown = self._asked = None
+        self._clear_error()
         self.show_view(REPORT)
         self._show_busy()
 
@@ -326,17 +329,23 @@ class ReviewPage(QWidget):
         )
 
     def _show_error(self, message: str, tone: Tone = "error") -> None:
+        self._error = message
         self.banner.tell(message, tone)
         self._refused = self._asked[1] if self._asked else None
         self._asked = (self.shown.file, self.shown.request) if self.shown else None
         self._show_in_words()
+
+    def _clear_error(self) -> None:
+        if self.banner.text() == self._error:
+            self.banner.clear()
+        self._error = ""
 
     def _read_stored(self) -> None:
         def done(stored: LibraryChoices) -> None:
             if stored != self.stored:
                 self.stored = stored
                 self._show_in_words()
-            idle = not (self.shown or self.reviewing.busy or self.banner.text())
+            idle = not (self.shown or self.reviewing.busy or self._error)
             if idle and self.isVisible() and (own := next(filter(self.rides.is_own, stored.rides), None)):
                 self.open_file(own.path)
 
