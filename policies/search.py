@@ -35,6 +35,8 @@ _TABLE_REACH = 0.04
 _MOST_PAR, _MOST_PAR_ON_OWN_TERMS = 1.3, 4.0
 # A miss that counts as none, a dip under the floor that does, and the rise in par that W′ answers to.
 _MET, _USUAL_DIP, _LEAP = 1e-4, 0.025, 0.4
+# How far par is moved on one table, and the miss at which that stops; and the same for scaling the targets.
+_NUDGE, _NUDGED, _TRIM, _TRIMMED = 0.1, 1.5e-3, 0.03, 3e-5
 _LEAST_POWER_W = 20.0
 
 
@@ -55,6 +57,8 @@ class _Search:
         self._own_terms = bool(wanted_w or settings.goal_time_s)
         self._holds = len(physics.hold_cp_w)
         self._rider = physics.rider
+        # By distance, until there is a ride to weigh it by time.
+        self._cp_share = float(physics.hold_cp_w.mean() / physics.rider.cp_w)
         self._power_w, self._elasticity = self._first_guess()
         self._time_s = physics.ride_holds(np.full(self._holds, self._power_w)).time_s
         mean_cp_w = float(np.average(physics.hold_cp_w, weights=np.diff(self._time_s)))
@@ -100,7 +104,7 @@ class _Search:
     def _in_legs(self, tables: Tables, pacing: Pacing, free: Plan, costs_s: Floats) -> tuple[Pacing, Plan]:
         """The plan with few changes that best meets the aim on one table, and the terms that give it."""
         edges = self._legs(tables, pacing, free, costs_s)
-        tried = self._tune(lambda by: self._ride(tables, pacing.scaled(by), edges, 2)[0], 0.1, 5e-4)
+        tried = self._tune(lambda by: self._ride(tables, pacing.scaled(by), edges, 2)[0], _NUDGE, _NUDGED)
         return pacing.scaled(tried[0][0]), tried[0][1]
 
     def _finished(self, plan: Plan, pacing: Pacing) -> Plan:
@@ -109,7 +113,9 @@ class _Search:
         if not self._own_terms:
             return ride(np.minimum(np.round(powers_w), self._settings.max_power_w or np.inf))
         ceiling_w = np.minimum(np.round(pacing.ceiling_w, 2), self._settings.max_power_w or np.inf)
-        tried = self._tune(lambda by: ride(np.minimum(np.round(powers_w * by, 2), ceiling_w)), 0.03, 3e-5)
+        tried = self._tune(
+            lambda by: ride(np.minimum(np.round(powers_w * by, 2), ceiling_w)), _TRIM, _TRIMMED
+        )
         # Targets beyond an empty tank would meet the terms only on paper.
         before = np.flatnonzero(pacing.finish_w == 0)
         return next(
@@ -124,7 +130,6 @@ class _Search:
         top_w = rider.cp_w + rider.max_power.alpha_per_s * rider.w_prime_j
         powers_w = np.geomspace(_LEAST_POWER_W, 1.01 * top_w, LANES, dtype=np.float32)
         log_w, log_s = np.log(powers_w), np.log(physics.tireless_times_s(powers_w))
-        self._cp_share = float(physics.hold_cp_w.mean() / rider.cp_w)
         power_w = rider.cp_w
         if goal_s := self._settings.goal_time_s:
             power_w = math.exp(np.interp(-math.log(goal_s), -np.minimum.accumulate(log_s), log_w))
