@@ -13,6 +13,7 @@ from policies.physics import Physics
 from policies.policy import Policy
 from policies.rider import Rider
 from policies.road import Road
+from policies.strain import UNFADED_S
 
 # Standard deviations on each side of the plan, for three races in four.
 _THREE_IN_FOUR = 1.15
@@ -28,14 +29,15 @@ _SPREADS = {
     "bike.crr": (0.15, 0.2, 0.25),
 }
 # Of a rider's best power from one race to the next, and of how nearly they hold a power that is given.
-FORM, _HOLDING = 0.025, 0.015
+_FORM, _HOLDING = 0.025, 0.015
 # Of each of the wind's two components at the rider's height: with no forecast, and beside one.
 _WIND_M_S, _FORECAST_WIND_M_S = 1.2, 0.7
 # Of the share of a wind that is felt as a headwind throughout, on a course with no map.
 _UNMAPPED = 0.4
 # Of the time: heights, corners and surface that are not as the course's file has them.
 _COURSE = 0.007
-_LONG_S = 45 * 60
+# Of the drag, from race to race: position, clothes and the air's pressure.
+_AIR = 0.045
 _CAUSES = {
     "cp_w": "how much power you can hold",
     "w_prime_j": "how deep you can dig",
@@ -43,6 +45,7 @@ _CAUSES = {
     "mass_kg": "your weight on the day",
     "bike.cda_m2": "your air drag",
     "bike.crr": "your tyres and the road surface",
+    "air": "your position and the air on the day",
     "form": "your form on the day",
     "wind": "the wind on the day",
     "course": "the course's heights and corners",
@@ -66,15 +69,10 @@ def finish_range(policy: Policy) -> FinishRange:
     """The range about `policy.plan.finish_time_s`. It takes a few milliseconds."""
     plan, settings = policy.plan, policy.settings
     power_w = float(plan.target_w @ np.diff(plan.time_s)) / plan.finish_time_s
+    # A power that is given does not hang on fitness.
     given = settings.plan_style == "triathlon" or bool(settings.goal_time_s or settings.intensity_factor)
     wind_m_s = _FORECAST_WIND_M_S if settings.forecast else _WIND_M_S
-    return range_on(policy.road, policy.rider, plan.finish_time_s, power_w, given, wind_m_s)
-
-
-def range_on(
-    road: Road, rider: Rider, time_s: float, power_w: float, given: bool = False, wind_m_s: float = _WIND_M_S
-) -> FinishRange:
-    """The range about a time that takes a mean power. A `given` power does not hang on fitness."""
+    rider, road, time_s = policy.rider, policy.road, plan.finish_time_s
     power_w = max(power_w, 0.3 * rider.cp_w)
     # Strong enough for nothing to clip the power.
     strong = rider.with_cp(min(max(rider.cp_w, 1.1 * power_w), 800))
@@ -88,10 +86,10 @@ def range_on(
     steady_s = ridden_s()
     # What a share of the power is worth, as a share of the time.
     leverage = (ridden_s(power_w=0.97 * power_w) / steady_s - 1) / 0.03
-    shares = {"form": leverage * (_HOLDING if given else FORM), "course": _COURSE}
+    shares = {"form": leverage * (_HOLDING if given else _FORM), "course": _COURSE}
     if not given:
         from_w_prime = rider.w_prime_j / (rider.w_prime_j + rider.cp_w * time_s)
-        falls_by = rider.endurance_exponent * np.log(max(time_s / _LONG_S, 1))
+        falls_by = rider.endurance_exponent * np.log(max(time_s / UNFADED_S, 1))
         for key, part in (
             ("cp_w", 1 - from_w_prime),
             ("w_prime_j", from_w_prime),
@@ -102,7 +100,11 @@ def range_on(
         value = value_of(rider, key)
         moved = with_values(strong, {key: value * (0.97 if value > lowest else 1.03)})
         shares[key] = abs(ridden_s(moved) / steady_s - 1) / 0.03 * _spread(rider, key)
+    if rider.origin("bike.cda_m2").kind == "measured":
+        # A drag that was fitted beside these tyres has taken up most of their error.
+        shares["bike.crr"] /= 3
     if road.physics == "road":
+        shares["air"] = shares["bike.cda_m2"] / max(_spread(rider, "bike.cda_m2"), 1e-9) * _AIR
         winds = [
             replace(road, headwind_m_s=road.headwind_m_s + wind_m_s * part) for part in _wind_parts(road)
         ]

@@ -207,7 +207,7 @@ def _starting_rider(
         return replace(rider, mass_kg=mass_kg, origins=rider.origins | {"mass_kg": Origin("entered")})
     if kind == "intervals":
         raise InputError(
-            "Interval tests rest on the rider's CP and W′. Fit a 3MT first, and give --rider RIDER."
+            "Interval tests rest on the rider's CP and W′. Fit those first, and give --rider RIDER."
         )
     if kind == "drag" and output:
         raise InputError("Drag alone does not make a rider. Give --rider RIDER, or leave out -o.")

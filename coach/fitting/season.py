@@ -175,8 +175,7 @@ def _share_out_drag(season: Season, racer: Rider) -> dict[str, Findings]:
     if not ordinary:
         if abs(racer.bike.cda_m2 - drag.value) <= abs(others[nearest] - drag.value):
             return {}
-        del found.values[key]
-        found.kept[key] = f"the rides look like those of “{nearest}”, and none was in a race position"
+        found.keep(key, f"the rides look like those of “{nearest}”, and none was in a race position")
     return {nearest: Findings({key: drag}, {key: evidence})}
 
 

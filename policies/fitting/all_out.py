@@ -201,11 +201,11 @@ def fit_all_out(bouts: Sequence[Bout]) -> Fit:
         if 2 <= line.slope.value <= 300:
             values["max_power.alpha_per_s"] = _per_joule(line.slope, test)
         else:
-            warnings.append(f"{name} gives no α: its power does not fall along with W′. {HOW}")
+            warnings.append(f"{name} gives no sprint power: its power does not fall along with W′. {HOW}")
         try:
             values |= _fit_cadence(test, label, cadence_series)
         except InputError as error:
-            warnings.append(f"{name} gives no α_c or c_max,f: {error}")
+            warnings.append(f"{name} gives no top cadence (no α_c): {error}")
         each.append(values)
         figures = {"cp_w": test.cp.value, "w_prime_j": test.w_prime.value, "peak_w": test.peak_w}
         tests.append({"file": name, **figures, "r_squared": line.r_squared, "paced": bool(signs)})

@@ -19,6 +19,11 @@ class Findings:
 
     def tell(self, key: str, estimate: Estimate, evidence: str) -> None:
         self.values[key], self.evidence[key] = estimate, evidence
+        self.kept.pop(key, None)
+
+    def keep(self, key: str, reason: str) -> None:
+        self.kept[key] = reason
+        self.values.pop(key, None)
 
     def origins(self, when: str = "") -> dict[str, Origin]:
         return {

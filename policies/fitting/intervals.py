@@ -152,7 +152,7 @@ def fit_intervals(bouts: Sequence[Bout], rider: Rider) -> Fit:
     usable = [test for test in tests if not test.refilled]
     warnings = [warning for test in tests for warning in _doubts(test, rider)]
     if rider.origin("w_prime_j").kind == "assumed":
-        warnings.append("This rider's W′ is assumed, and all of these figures rest on it. Ride a 3MT first.")
+        warnings.append("This rider's W′ is assumed, and all of these figures rest on it. Test it first.")
     series = [
         Series(
             label,
@@ -208,7 +208,7 @@ def _doubts(test: Interval, rider: Rider) -> list[str]:
     if abs(test.end_w / rider.cp_w - 1) > 0.08:
         doubts.append(
             f"{test.name} ends at {test.end_w:.0f} W, far from the CP of {rider.cp_w:.0f} W. Either it was "
-            "not all-out, or CP has changed and needs a new 3MT."
+            "not all-out, or CP has changed and needs a new test."
         )
     return doubts
 

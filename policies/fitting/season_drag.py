@@ -18,13 +18,14 @@ from policies.fitting.result import Estimate
 from policies.fitting.ride_summary import RideSummary
 from policies.rider import Rider
 
+_CDA = "bike.cda_m2"
 _HALF_LIFE_DAYS = 30
 # From ride to ride, as shares: bottles, kit and the meter; position and clothes.
 _MASS_SCATTER, _CDA_SCATTER = 0.025, 0.05
 # What no number of rides takes away, as shares.
 _MASS_FLOOR, _CDA_FLOOR = 0.01, 0.02
 # How far a stated mass is from the one that a meter and an altimeter show.
-_STATED_MASS = 0.08
+_STATED_MASS, _MOST_MASS_ERROR = 0.08, 0.05
 # How far a race's drag may be from that of training, with and without rides in a race position.
 _TO_RACE_POSITION, _TO_RACE = 0.06, 0.25
 # How far one wind's fit is out, and an altimeter between a race's start and finish.
@@ -34,6 +35,7 @@ _UPHILL = 0.4
 _POSITION_GAP = 0.15
 # A bike with less drag than the first has aero bars, and nobody on aero bars has more than the second.
 _AERO_BARS_M2, _UPRIGHT_M2 = 0.26, 0.31
+# The error that is given for a drag seen only in ordinary riding.
 _TO_UNSEEN_RACE = 0.08
 
 
@@ -64,106 +66,111 @@ def fit_bike(
 ) -> Positions:
     """`ages` has each ride's days before the last. `mass_kg` is told without the bike's."""
     weights = {ride: 0.5 ** (age / _HALF_LIFE_DAYS) for ride, age in ages.items()}
-    stated_kg = rider.mass_kg + rider.bike.mass_kg
-    mass, crr = Estimate(stated_kg, _STATED_MASS * stated_kg), Estimate(rider.bike.crr, CRR_SPREAD)
-    hilly = [ride for ride in ages if ride.climbs]
     alone = [ride for ride in ages if ride.drag and not ride.in_a_group]
-    tyres = None
-    # Each leans a little on the other.
-    for _ in range(3):
-        if hilly:
-            mass = blended(
-                _climbing_mass(hilly, weights, mass.value, crr.value),
-                Estimate(stated_kg, _STATED_MASS * stated_kg),
-            )
-        if tyres := _rolling(alone, mass):
-            crr = blended(tyres, Estimate(rider.bike.crr, 1.5 * CRR_SPREAD))
-
-    drags = {
-        ride: _floored(ride.drag.cda(mass.value, crr.value), _CDA_SCATTER) for ride in alone if ride.drag
-    }
+    mass, crr = _mass_and_tyres(weights, alone, rider, found)
+    drags = {ride: _floored(ride.drag.cda(mass.value, crr), _CDA_SCATTER) for ride in alone if ride.drag}
     drags = {ride: cda for ride, cda in drags.items() if _possible(cda.value) and cda.error < 0.2 * cda.value}
-    racing = _race_position(drags)
 
     def drag_of(rides: list[RideSummary]) -> Estimate | None:
-        return (
-            _floored(pooled([drags[one] for one in rides], [weights[one] for one in rides]), _CDA_FLOOR)
-            if rides
-            else None
-        )
+        each = [drags[ride] for ride in rides]
+        return _floored(pooled(each, [weights[ride] for ride in rides]), _CDA_FLOOR) if each else None
 
-    trained, upright = drag_of(racing or list(drags)), None
-    if (
-        trained
-        and rider.bike.cda_m2 <= _AERO_BARS_M2
-        and trained.value > max(_UPRIGHT_M2, 1.2 * rider.bike.cda_m2)
-    ):
-        trained, upright, racing = None, trained, []
-    cda = trained or Estimate(rider.bike.cda_m2, 0.3 * rider.bike.cda_m2)
+    racing, stated_m2 = _race_position(drags), rider.bike.cda_m2
+    trained = drag_of(racing or list(drags))
+    if trained and stated_m2 <= _AERO_BARS_M2 and trained.value > max(_UPRIGHT_M2, 1.2 * stated_m2):
+        found.keep(_CDA, f"no ride was in a time-trial position. As you train, it is {trained.value:.3f} m²")
+        racing = []
+    elif trained and racing:
+        found.tell(
+            _CDA, _floored(trained, _TO_RACE_POSITION), f"{counted(len(racing), 'ride')} in a race position"
+        )
+    elif trained:
+        evidence = f"{counted(len(drags), 'ride')} ridden alone. If you race lower than you train, it is less"
+        found.tell(_CDA, _floored(trained, _TO_UNSEEN_RACE), evidence)
+    else:
+        found.keep(_CDA, "no ride was outdoors and alone, with speed and heights")
+
+    cda = found.values.get(_CDA, Estimate(stated_m2, 0))
     raced = {race: race.effort.ridden for race in races if race.effort and race.effort.ridden}
+    fast = _learn_from_races(
+        raced, weights, mass, cda if racing else _floored(cda, _TO_RACE), crr, rider, found
+    )
+    if _CDA not in found.values:
+        return Positions((), trained)
+    if not (racing or fast):
+        return Positions()
+    cda_m2 = found.values[_CDA].value
+    sleek = {ride for ride, one in drags.items() if one.value < (1 + _POSITION_GAP / 2) * cda_m2} | set(fast)
+    ordinary = drag_of([ride for ride in drags if ride not in sleek])
+    differs = ordinary and ordinary.value > (1 + _POSITION_GAP) * cda_m2
+    return Positions(tuple(ride for ride in ages if ride in sleek), ordinary if differs else None)
+
+
+def _mass_and_tyres(
+    weights: Mapping[RideSummary, float], alone: list[RideSummary], rider: Rider, found: Findings
+) -> tuple[Estimate, float]:
+    """The whole mass and C_R to go on with: as told, or else as stated. Each leans a little on the other."""
+    stated_kg, hilly = rider.mass_kg + rider.bike.mass_kg, [ride for ride in weights if ride.climbs]
+    mass = stated = Estimate(stated_kg, _STATED_MASS * stated_kg)
+    crr = stated_crr = Estimate(rider.bike.crr, 1.5 * CRR_SPREAD)
+    for _ in range(3):
+        if hilly:
+            mass = blended(_climbing_mass(hilly, weights, mass.value, crr.value), stated)
+        tyres = _rolling(alone, mass)
+        crr = blended(tyres, stated_crr) if tyres else stated_crr
+    if tyres:
+        found.tell("bike.crr", crr, f"the slow and the fast parts of {counted(len(alone), 'ride')}")
+    else:
+        found.keep(
+            "bike.crr", "these rides cannot tell it apart from drag. Ride some laps slowly and some fast"
+        )
+    climbed_m = sum(float(ride.climbs.rise_m) for ride in hilly if ride.climbs)
+    _tell_mass(mass, f"{climbed_m:,.0f} m of climbing in {counted(len(hilly), 'ride')}", rider, found)
+    return mass if "mass_kg" in found.values else stated, crr.value
+
+
+def _tell_mass(whole: Estimate, evidence: str, rider: Rider, found: Findings) -> None:
+    body_kg = whole.value - rider.bike.mass_kg
+    if whole.error < _MOST_MASS_ERROR * whole.value and 25 < body_kg < 200:
+        found.tell("mass_kg", Estimate(body_kg, whole.error), evidence)
+    else:
+        found.keep("mass_kg", "these rides have too little steady climbing to weigh you")
+
+
+def _learn_from_races(
+    raced: Mapping[RideSummary, Ridden],
+    weights: Mapping[RideSummary, float],
+    mass: Estimate,
+    cda: Estimate,
+    crr: float,
+    rider: Rider,
+    found: Findings,
+) -> list[RideSummary]:
+    """Correct the mass and the drag that training gave. Returns the races that were against the air."""
     uphill = [
         race for race, one in raced.items() if cda.value * one.work.air_j_m2 < _UPHILL * one.work.wheel_j
     ]
     fast = [
         race
-        for race in raced
-        if race not in uphill and _possible(_race_drag(raced[race], mass, crr.value).value)
+        for race, one in raced.items()
+        if race not in uphill and _possible(_race_drag(one, mass, crr).value)
     ]
-    before_mass, before_cda = _floored(mass, 0.02), _floored(cda, _TO_RACE_POSITION if racing else _TO_RACE)
-    for _ in range(2):
-        if fast:
-            seen = pooled(
-                [_race_drag(raced[race], mass, crr.value) for race in fast], [weights[race] for race in fast]
-            )
-            agrees = abs(seen.value - before_cda.value) < 2 * np.hypot(seen.error, before_cda.error)
-            cda = _floored(blended(seen, before_cda) if agrees else seen, _CDA_FLOOR)
-        if uphill:
-            seen = pooled(
-                [_race_mass(raced[race], cda.value, crr.value) for race in uphill],
-                [weights[race] for race in uphill],
-            )
-            mass = _floored(blended(seen, before_mass), _MASS_FLOOR)
-
-    body_kg = mass.value - rider.bike.mass_kg
-    if (hilly or uphill) and mass.error < 0.05 * mass.value and 25 < body_kg < 200:
-        climbed_m = sum(float(ride.climbs.rise_m) for ride in hilly if ride.climbs)
-        evidence = [f"{counted(len(uphill), 'uphill race')}"] * bool(uphill)
-        evidence += [f"{climbed_m:,.0f} m of climbing in {counted(len(hilly), 'ride')}"] * bool(hilly)
-        found.tell("mass_kg", Estimate(body_kg, mass.error), " and ".join(evidence))
-    else:
-        found.kept["mass_kg"] = "these rides have too little steady climbing to weigh you"
-    if tyres:
-        found.tell("bike.crr", crr, f"the slow and the fast parts of {counted(len(alone), 'ride')}")
-    else:
-        found.kept["bike.crr"] = (
-            "these rides cannot tell it apart from drag. Ride some laps slowly and some fast"
-        )
     if fast:
-        found.tell("bike.cda_m2", cda, f"{counted(len(fast), 'race')}, braking included")
-    elif trained:
-        where = (
-            "in a race position" if racing else "ridden alone. If you race lower than you train, it is less"
+        seen = pooled([_race_drag(raced[race], mass, crr) for race in fast], [weights[race] for race in fast])
+        agrees = abs(seen.value - cda.value) < 2 * np.hypot(seen.error, cda.error)
+        cda = _floored(blended(seen, cda) if agrees else seen, _CDA_FLOOR)
+        found.tell(_CDA, cda, f"{counted(len(fast), 'race')}, braking included")
+    if uphill:
+        seen = pooled(
+            [_race_mass(raced[race], cda.value, crr) for race in uphill], [weights[race] for race in uphill]
         )
-        cda = _floored(trained, _CDA_SCATTER if racing else _TO_UNSEEN_RACE)
-        found.tell("bike.cda_m2", cda, f"{counted(len(racing or drags), 'ride')} {where}")
-    elif upright:
-        found.kept["bike.cda_m2"] = (
-            f"no ride was in a time-trial position. As you train, it is {upright.value:.3f} m²"
+        evidence = " and ".join(
+            filter(None, [counted(len(uphill), "uphill race"), found.evidence.get("mass_kg")])
         )
-        return Positions((), upright)
-    else:
-        found.kept["bike.cda_m2"] = "no ride was outdoors and alone, with speed and heights"
-    if "bike.cda_m2" not in found.values or not (racing or fast):
-        return Positions()
-    racing = [
-        ride
-        for ride in ages
-        if ride in fast or (ride in drags and drags[ride].value < (1 + _POSITION_GAP / 2) * cda.value)
-    ]
-    ordinary = drag_of([ride for ride in drags if ride not in racing])
-    return Positions(
-        tuple(racing), ordinary if ordinary and ordinary.value > (1 + _POSITION_GAP) * cda.value else None
-    )
+        _tell_mass(
+            _floored(blended(seen, _floored(mass, _MASS_SCATTER)), _MASS_FLOOR), evidence, rider, found
+        )
+    return fast
 
 
 def _possible(cda_m2: float) -> bool:

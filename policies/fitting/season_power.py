@@ -89,8 +89,9 @@ def fit_power(
     tried = hardest_w > _CONTRAST * cruising_w or best_w[0] > 0.9 * rider.cp_w or (w_prime and len(rides) > 1)
     if not tried or best_w[0] < LEAST_CP_W_KG * rider.mass_kg:
         for key in ("cp_w", "w_prime_j", "endurance_exponent"):
-            found.kept[key] = (
-                "this riding looks easy. Add a race, or an effort of 10 to 20 minutes, as hard as you can"
+            found.keep(
+                key,
+                "this riding looks easy. Add a race, or an effort of 10 to 20 minutes, as hard as you can",
             )
         return
 
@@ -110,7 +111,7 @@ def fit_power(
     if w_prime:
         found.tell("w_prime_j", w_prime, of_w_prime)
     else:
-        found.kept["w_prime_j"] = of_w_prime
+        found.keep("w_prime_j", of_w_prime)
     _fit_fade(rides, races, replace(shape, cp_w=cp.value), found)
 
 
@@ -173,4 +174,4 @@ def _fit_fade(rides: list[RideSummary], races: list[RideSummary], rider: Rider, 
                 f"{power_w:.0f} W normalized for {span(seconds)} on {ride.title}",
             )
             return
-    found.kept["endurance_exponent"] = "no ride of 90 minutes or more was ridden hard all the way"
+    found.keep("endurance_exponent", "no ride of 90 minutes or more was ridden hard all the way")

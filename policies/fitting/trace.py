@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from policies import air
+from policies import air, runs
 from policies.arrays import Floats
 from policies.errors import InputError
 
@@ -179,8 +179,7 @@ def bridged(values: Floats) -> Floats:
     """Straight lines across the missing values; zeros if none is known."""
     if np.isfinite(values).all():
         return values.astype(float)
-    known = np.flatnonzero(np.isfinite(values))
-    return np.interp(np.arange(len(values)), known, values[known]) if known.size else np.zeros(len(values))
+    return runs.bridged(np.arange(len(values), dtype=float), values)
 
 
 def running_mean(values: Floats, seconds: int) -> Floats:
