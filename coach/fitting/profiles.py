@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from coach import library
-from coach.fitting.history import history_path
 from coach.formats.riders import load_rider
 from coach.library import StoredRider
 from policies.errors import InputError
@@ -88,11 +87,17 @@ class Profiles:
             self._apply(*reversed(self._changes[-1]))
             self._changes.pop()
 
-    def delete(self) -> None:
-        assert self.current and not self.current.built_in
-        library.remove(self.current.path)
+    def delete(self, path: Path | None = None) -> None:
+        """The current rider, or the one in that file, with their list of tests."""
+        # Late, since it loads every reader of rides.
+        from coach.fitting.history import history_path
+
+        if path is None:
+            assert self.current and not self.current.built_in
+            path = self.current.path
+        library.remove(path)
         with suppress(InputError):
-            library.remove(history_path(self.current.path))
+            library.remove(history_path(path))
         self.refresh()
 
     def _apply(self, before: Rider, after: Rider) -> None:

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING
 from assets import built_in_courses
 from coach import library
 from coach.files.preferences import Preferences
-from coach.fitting.history import history_path
 from coach.fitting.profiles import Profiles
 from coach.library import StoredRider
 from coach.planning.memory import Memory
@@ -154,13 +153,7 @@ class State:
     def delete(self, path: Path) -> None:
         """Any file of the library, with all that is remembered of it. The plan on show stays there."""
         with self._changing_riders():
-            if path == self.rider_path:
-                self.profiles.delete()
-            else:
-                library.remove(path)
-                if path.suffix == ".toml":
-                    library.remove(history_path(path))
-                self.profiles.refresh()
+            (self.profiles.delete if path.suffix.lower() == ".toml" else library.remove)(path)
         if path == self.bench.course_path:
             self.bench.course_path = None
         if path == self.ride:

@@ -162,7 +162,8 @@ class PlanPage(QWidget):
             )
         elif planner.error:
             why = "" if self.side.effort.explains_error else f"{planner.error} "
-            back = "Go back to it", planner.go_back
+            last = planner.bench.policy
+            back = ("Go back to it", planner.go_back) if last and last.settings != state.settings else None
             self.stale.tell(f"{why}This is the last plan that could be made.", "warning", back)
         else:
             self.stale.tell(state.stale, "warning", ("Plan again", state.plan_again))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -53,17 +54,12 @@ class RiderPage(QWidget):
         self._shell = shell
         self.state, self.profiles = shell.state, shell.state.profiles
         self.banner = shell.banner
-        self.profile, self.fits = ProfileView(shell.state), FitView(shell.state)
-        self.guided, self.prompter = GuidedView(shell.preferences), Prompter()
+        self._tested: Path | None = None
+        self.profile, self.prompter = ProfileView(shell.state), Prompter()
         self._lay_out()
         self.profile.form.failed.connect(shell.show_error)
         self.profile.form.from_rides.clicked.connect(lambda: self.show_tab(FITS))
         self.profile.form.from_test.clicked.connect(lambda: self.show_tab(GUIDED))
-        self.fits.told.connect(self.banner.tell)
-        self.fits.accepted.connect(self._keep_fit)
-        self.guided.chosen.connect(self._begin_test)
-        self.guided.p_get_measured.connect(self._keep_p_get)
-        self.guided.fit_wanted.connect(lambda: self._fit_tests("intervals"))
         self.prompter.ended.connect(self._end_test)
         self.prompter.failed.connect(self._leave_test)
         shell.units_changed.connect(self._show)
@@ -83,8 +79,7 @@ class RiderPage(QWidget):
         self.tabs.changed.connect(self.show_tab)
         self.tabs.changed.connect(self.banner.clear)
         self._tabs = QStackedWidget()
-        for view in (self.profile, self.fits, scrolled(self.guided)):
-            self._tabs.addWidget(view)
+        self._tabs.addWidget(self.profile)
         self._header = panel(row(self.tabs, STRETCH, self.undo, self.manage))
         self.empty = EmptyState(
             "Who is riding?",
@@ -104,6 +99,28 @@ class RiderPage(QWidget):
         layout.setContentsMargins(theme.MARGIN, 12, theme.MARGIN, theme.GAP)
         layout.setStretchFactor(self._screens, 1)
         self.setLayout(layout)
+
+    @cached_property
+    def fits(self) -> FitView:
+        """Made when it is wanted, as are the tests: all at once would stall the window."""
+        fits = FitView(self.state)
+        fits.told.connect(self.banner.tell)
+        fits.accepted.connect(self._keep_fit)
+        self._tabs.addWidget(fits)
+        if self.state.rider:
+            fits.show_rider(self.state.rider, self._shell.units)
+        return fits
+
+    @cached_property
+    def guided(self) -> GuidedView:
+        guided = GuidedView(self._shell.preferences)
+        guided.chosen.connect(self._begin_test)
+        guided.p_get_measured.connect(self._keep_p_get)
+        guided.fit_wanted.connect(lambda: self._fit_tests("intervals"))
+        self._tabs.addWidget(scrolled(guided))
+        if self.state.rider:
+            guided.show_rider(self.state.rider, self._history())
+        return guided
 
     @property
     def rider(self) -> Rider:
@@ -126,7 +143,9 @@ class RiderPage(QWidget):
 
     def show_tab(self, index: int) -> None:
         self.tabs.set_current(index)
-        self._tabs.setCurrentIndex(index)
+        view = getattr(self, ("profile", "fits", "guided")[index])
+        screens = filter(None, map(self._tabs.widget, range(self._tabs.count())))
+        self._tabs.setCurrentWidget(next(one for one in screens if one.isAncestorOf(view)))
 
     @contextmanager
     def _acting(self) -> Iterator[None]:
@@ -156,8 +175,10 @@ class RiderPage(QWidget):
         self.undo.setEnabled(self.profiles.can_undo)
         self.delete.setEnabled(not current.built_in)
         self.profile.show_rider(current.rider, self._shell.units)
-        self.fits.show_rider(current.rider, self._shell.units)
-        self.guided.show_rider(current.rider, self._history())
+        if "fits" in vars(self):
+            self.fits.show_rider(current.rider, self._shell.units)
+        if "guided" in vars(self):
+            self.guided.show_rider(current.rider, self._history())
 
     def _history(self) -> list[Done]:
         assert self.profiles.current
@@ -218,7 +239,7 @@ class RiderPage(QWidget):
 
     def _begin_test(self, protocol: Protocol) -> None:
         with self._acting():
-            setup = self.guided.picker.setup()
+            setup, self._tested = self.guided.picker.setup(), self.state.rider_path
             self.prompter.open(protocol, setup.source, setup.strap, setup.sensors, setup.control)
             self._screens.setCurrentWidget(self.prompter)
 
@@ -229,6 +250,9 @@ class RiderPage(QWidget):
 
     def _end_test(self, outcome: "Outcome") -> None:
         self._leave_test()
+        # A dropped file may have chosen another rider meanwhile.
+        if self._tested:
+            self.state.choose_rider(self._tested)
         protocol, path = outcome.protocol, outcome.path
         if path is None:
             return

@@ -113,6 +113,9 @@ def test_each_view_of_a_page_in_use(shell, check, until, tmp_path, name):
         page.view.buttons[1].click()
         check()
         return
+    if name == "rider":
+        for tab in reversed(page.tabs.buttons):
+            tab.click()
     for stack in [stack for stack in page.findChildren(QStackedWidget) if stack.isVisible()]:
         before = stack.currentIndex()
         for index in range(stack.count()):
