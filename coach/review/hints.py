@@ -11,7 +11,9 @@ from policies.policy import Policy
 from policies.rider import Rider
 from policies.w_prime import w_prime_trace
 
-_MOST_SAMPLES = 4000
+# The ride is tried several times over, and a few seconds make no effort of their own.
+_STEP_S = 4.0
+_MOST_SAMPLES = 2000
 _HIGHEST_CP_W = 800.0
 _TOLERATED_SHARE = 0.01
 _OTHER_M2 = 0.05
@@ -19,7 +21,8 @@ _OTHER_M2 = 0.05
 
 def least_cp_w(rider: Rider, time_s: Floats, work_j: Floats) -> float | None:
     """The lowest CP, from the rider's own up to double, at which this work does not overdraw the tank."""
-    rows = slice(None, None, 1 + len(time_s) // _MOST_SAMPLES)
+    steps = min(int((time_s[-1] - time_s[0]) / _STEP_S) + 1, _MOST_SAMPLES)
+    rows = np.unique(np.linspace(0, len(time_s) - 1, steps + 1).round().astype(int))
     power_w = np.append(0, np.diff(work_j[rows]) / np.diff(time_s[rows]))
     low_w, high_w = rider.cp_w, (most_w := min(2 * rider.cp_w, _HIGHEST_CP_W))
     while high_w - low_w > 1:
