@@ -13,14 +13,13 @@ from policies.profile import DEFAULT_SMOOTH_M
 from policies.settings import PHYSICS, STYLES, Settings
 
 _DEFAULTS = Settings()
-STYLE_OPTION = click.option(
-    "--style",
-    type=click.Choice(STYLES, case_sensitive=False),
-    help="race: as fast as a person can hold. triathlon: legs left for the run. limit: the model's optimum. "
-    "[limit]",
-)
 _OPTIONS = [
-    STYLE_OPTION,
+    click.option(
+        "--style",
+        type=click.Choice(STYLES, case_sensitive=False),
+        help="race: as fast as a person can hold. triathlon: legs left for the run. limit: the model's "
+        "optimum. [limit]",
+    ),
     click.option("--goal-time", metavar="H:MM:SS", help="Make this time with the least strain. Also MM:SS."),
     click.option("--intensity-factor", metavar="X", type=float, help="Normalized power as a share of FTP."),
     click.option("--max-power", metavar="W", type=float, help="Give no target above this."),
