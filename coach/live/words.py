@@ -3,8 +3,6 @@
 from coach.live.update import Phase, Summary, Update
 from coach.units import Units, clock, gap
 
-_TURN_S = 15.0
-
 
 def describe_update(update: Update, units: Units) -> str:
     """One line, of at most 79 characters."""
@@ -19,8 +17,7 @@ def describe_update(update: Update, units: Units) -> str:
         f"you {update.power_3s_w:4.0f} W",
         f"W′ {update.w_prime_share:4.0%}",
     ]
-    # There is room for only one, so a reason takes turns with the gap.
-    if update.reason and update.time_s % (2 * _TURN_S) < _TURN_S:
+    if update.reason:
         parts.append(update.reason)
     elif update.ghost_gap_s is not None:
         parts.append(f"ghost {gap(update.ghost_gap_s)}")

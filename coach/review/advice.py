@@ -48,12 +48,7 @@ def advice(review: Review) -> str:
             )
         return f"Next time, hold the target more steadily: wavering around it cost {span(level_s.sum())}."
     action, side, cost_s = "push harder", "under", under_s
-    worst = review.stretches[0] if review.stretches else None
-    # Within a budget, riding under the target later is what a surge costs.
-    surged = (
-        worst and worst.power_w > (worst.due_w or worst.against_w) and worst.to_m < review.policy.length_m / 2
-    )
-    if over_s.sum() > under_s.sum() or (surged and review.policy.style != "limit"):
+    if over_s.sum() > under_s.sum() or _surged(review):
         action, side, cost_s = "hold back", "over", over_s
     place, there = _place(review, cost_s)
     # Other segments may have won a little back.
@@ -65,6 +60,14 @@ def advice(review: Review) -> str:
     return (
         f"Next time, {action}{place}: riding {side} the target{' there' * bool(place)} cost {span(total_s)}."
     )
+
+
+def _surged(review: Review) -> bool:
+    """The worst stretch was an early surge, for which a budget makes the rider pay later."""
+    if review.policy.style == "limit" or not review.stretches:
+        return False
+    worst = review.stretches[0]
+    return worst.from_m < review.policy.length_m / 2 and worst.power_w > (worst.due_w or worst.against_w)
 
 
 def _place(review: Review, cost_s: Floats) -> tuple[str, NDArray[np.bool_]]:
