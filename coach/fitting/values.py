@@ -107,7 +107,7 @@ VALUES = {
     "bike.wheel_radius_m": Value("Wheel radius", "m", 3, "To the outside of the tyre", limits=(0.15, 0.5)),
     "bike.wheel_inertia_kg_m2": Value("Wheel inertia", "kg·m²", 3, "Of each wheel", limits=(0, 1)),
 }
-_AS_FTP = Origin("assumed", source="taken to equal FTP")
+AS_FTP = Origin("assumed", source="taken to equal FTP")
 _CADENCE_SLOPE = "max_power.alpha_cadence_rpm_per_j"
 
 
@@ -127,8 +127,8 @@ def changed(rider: Rider, values: Mapping[str, Any], origin: Origin) -> Rider:
 def entered(rider: Rider, key: str, value: Any) -> Rider:
     """The rider with a value that was typed. Whatever was only assumed from the old one follows it."""
     after = changed(rider, {key: value}, Origin("entered"))
-    if key == "ftp_w" and value and rider.origin("cp_w") == _AS_FTP:
-        after = changed(after, {"cp_w": value}, _AS_FTP)
+    if key == "ftp_w" and value and rider.origin("cp_w") == AS_FTP:
+        after = changed(after, {"cp_w": value}, AS_FTP)
     from_cp = math.isclose(rider.w_prime_j, ASSUMED_W_PRIME_S * rider.cp_w)
     if after.cp_w != rider.cp_w and from_cp and rider.origin("w_prime_j").kind == "assumed":
         after = changed(after, {"w_prime_j": ASSUMED_W_PRIME_S * after.cp_w}, rider.origin("w_prime_j"))
@@ -161,7 +161,7 @@ def new_rider(name: str, mass_kg: float, cp_w: float) -> Rider:
 def rider_from_ftp(name: str, mass_kg: float, ftp_w: float, bike_kind: str) -> Rider:
     """A rider from what most know of themselves, on a typical bike of that kind."""
     rider = with_new_bike(assumed_rider(name, mass_kg, ftp_w), bike_kind)
-    origins = rider.origins | {"cp_w": _AS_FTP, "w_prime_j": Origin("assumed", source="typical for this FTP")}
+    origins = rider.origins | {"cp_w": AS_FTP, "w_prime_j": Origin("assumed", source="typical for this FTP")}
     return replace(rider, ftp_w=ftp_w, origins=origins, other_bikes=())
 
 

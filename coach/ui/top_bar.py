@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QFrame, QLabel, QMenuBar, QSizePolicy
 
 import assets
 from coach.ui import theme
-from coach.ui.widgets import STRETCH, Chooser, button, label, one_of, row
+from coach.ui.choosers import Chooser
+from coach.ui.widgets import STRETCH, button, label, one_of, row
 from policies.rider import Rider
 
 

@@ -92,6 +92,16 @@ def take_typing() -> None:
 
 
 class Button(QPushButton):
+    def __init__(self, text: str, kind: ButtonKind = "plain") -> None:
+        super().__init__(text.replace("&", "&&"))
+        self.setProperty("kind", kind)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        # The focus ring is for the keyboard; a click leaves none.
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        # Enter presses it too, as it would in a dialog.
+        self.setAutoDefault(True)
+        self.pressed.connect(take_typing)
+
     def setMenu(self, menu: QMenu) -> None:  # type: ignore[override]
         super().setMenu(menu)
         self.setText(self.text().rstrip())
@@ -107,20 +117,7 @@ class Button(QPushButton):
 def button(
     text: str, on_click: Callable[[], object] | None = None, kind: ButtonKind = "plain", tip: str = ""
 ) -> QPushButton:
-    return _dressed(Button(), text, on_click, kind, tip)
-
-
-def _dressed(
-    result: Button, text: str, on_click: Callable[[], object] | None, kind: ButtonKind, tip: str = ""
-) -> Button:
-    result.setText(text.replace("&", "&&"))
-    result.pressed.connect(take_typing)
-    result.setProperty("kind", kind)
-    result.setCursor(Qt.CursorShape.PointingHandCursor)
-    # The focus ring is for the keyboard; a click leaves none.
-    result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    # Enter presses it too, as it would in a dialog.
-    result.setAutoDefault(True)
+    result = Button(text, kind)
     set_tip(result, tip)
     if on_click:
         result.clicked.connect(lambda: on_click())
@@ -141,40 +138,6 @@ def add_item(menu: QMenu, text: str, chosen: Callable[[], object], aside: str = 
     action.triggered.connect(take_typing)
     action.triggered.connect(lambda: chosen())
     return action
-
-
-class Chooser(Button):
-    """A button that shows the current choice of some kind, and opens `items`."""
-
-    def __init__(self, kind: str, width_px: int) -> None:
-        super().__init__()
-        _dressed(self, "", None, "plain")
-        self._kind, self._width_px = kind, width_px
-        self.items = QMenu(self)
-        self.setMenu(self.items)
-        self.setFont(theme.font(bold=True))
-
-    def show_choice(self, name: str) -> None:
-        shown = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, self._width_px)
-        self.setText(shown.replace("&", "&&"))
-        self.setAccessibleName(f"{self._kind}: {name}")
-        set_tip(self, f"{self._kind}: {name}")
-
-
-class Disclosure(Button):
-    """A button that shows and hides `content`, which starts hidden."""
-
-    def __init__(self, text: str, content: QWidget) -> None:
-        super().__init__()
-        _dressed(self, text, None, "quiet")
-        self.setCheckable(True)
-        self.toggled.connect(content.setVisible)
-        self.toggled.connect(self._point)
-        content.hide()
-        self._point(False)
-
-    def _point(self, shown: bool) -> None:
-        self.setIcon(QIcon(str(assets.icon("down.svg" if shown else "right.svg"))))
 
 
 def one_of(buttons: Iterable[QPushButton], parent: QWidget) -> QButtonGroup:

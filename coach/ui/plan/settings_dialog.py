@@ -19,9 +19,10 @@ from coach.planning.options import (
     values_of,
 )
 from coach.ui import theme
+from coach.ui.choosers import Disclosure
 from coach.ui.fields import Field
 from coach.ui.planner import Planner
-from coach.ui.widgets import STRETCH, Disclosure, button, column, label, panel, row, set_tip
+from coach.ui.widgets import STRETCH, button, column, label, panel, row, set_tip
 from policies.errors import InputError
 
 _COLUMNS = {

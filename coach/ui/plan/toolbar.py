@@ -10,13 +10,14 @@ from assets import built_in_courses
 from coach import library
 from coach.formats.suffixes import COURSE_SUFFIXES, RIDE_SUFFIXES, patterns
 from coach.planning.options import departures, without_effort
+from coach.ui.choosers import Chooser
 from coach.ui.dialogs import ask_name, choose_file
 from coach.ui.library_dialog import LibraryDialog
 from coach.ui.plan.exporting import Exporter
 from coach.ui.plan.settings_dialog import SettingsDialog
 from coach.ui.planner import Planner
 from coach.ui.tasks import save_in_background
-from coach.ui.widgets import STRETCH, Chooser, ElidedLabel, add_item, button, row, set_tip
+from coach.ui.widgets import STRETCH, ElidedLabel, add_item, button, row, set_tip
 
 if TYPE_CHECKING:
     from policies.policy import Policy

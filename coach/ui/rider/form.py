@@ -12,14 +12,14 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from coach.files.text import one_line
 from coach.fitting.bikes import BIKE_KINDS, with_new_bike, without_bike
-from coach.fitting.values import VALUES, changed, describe_origin, entered, in_words
+from coach.fitting.values import AS_FTP, VALUES, changed, describe_origin, entered, in_words
 from coach.planning.state import State
 from coach.ui import theme
+from coach.ui.choosers import Disclosure
 from coach.ui.fields import Field, NumberField
 from coach.ui.widgets import (
     STRETCH,
     Card,
-    Disclosure,
     Segmented,
     add_item,
     button,
@@ -161,6 +161,9 @@ class ProfileForm(QWidget):
         if rider.p_get_w is None:
             assumed = Origin("assumed", source=f"{ASSUMED_P_GET_OF_CP:.0%} of CP")
             rider = replace(rider, origins=rider.origins | {"p_get_w": assumed})
+        if rider.ftp_w is None and rider.origin("cp_w") == AS_FTP:
+            # The first release kept FTP only as that.
+            rider = replace(rider, ftp_w=rider.cp_w)
         for key, box in self.boxes.items():
             number, origin = value_of(rider, key), rider.origin(key)
             if key not in rider.origins and key in DEFAULTS and math.isclose(number, DEFAULTS[key]):

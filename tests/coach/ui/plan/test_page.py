@@ -144,6 +144,16 @@ def test_the_wind_comes_from_where_it_is_told(qtbot, page, until):
         assert bench.settings.wind_from_deg == from_deg and result in page.board.status.text()
 
 
+def test_a_course_with_no_map_can_be_out_and_back(qtbot, shell, page, until):
+    choose(page.toolbar.course.items, "Flat")
+    until(lambda: shell.state.course.name == "Flat 4 km")
+    page.side.weather.wind.slider.setValue(20)
+    qtbot.keyClick(page.side.weather.direction, Qt.Key.Key_Down)
+    until(lambda: shell.state.plan)
+    assert shell.state.plan.road.headwind_m_s[[0, -1]] == pytest.approx([20 / 3.6, -20 / 3.6])
+    assert page.toolbar.departures.text() == "Wind: 20 km/h out and back"
+
+
 def test_settings_are_checked_applied_shown_and_remembered(qtbot, shell, page, click, until):
     click(page.toolbar.settings)
     sheet = dialog(shell)
