@@ -49,10 +49,6 @@ class Sensor:
         return f"{self.profile.name.lower().replace('_', ' ')} {self.number}"
 
     @property
-    def gives_power(self) -> bool:
-        return self.profile in GIVE_POWER
-
-    @property
     def is_trainer(self) -> bool:
         return self.profile is Profile.TRAINER
 

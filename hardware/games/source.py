@@ -5,7 +5,7 @@ from abc import abstractmethod
 from typing import ClassVar
 
 from hardware.errors import DeviceError
-from hardware.games.decoder import Decoder, Parser, Unusable
+from hardware.games.decoder import HALF_WRITTEN_S, Decoder, Parser, Unusable
 from hardware.reading import Reading
 from hardware.reconnecting import ReconnectingSource
 from hardware.source import Status
@@ -13,8 +13,8 @@ from hardware.source import Status
 POLL_S = 0.25
 # A file is missing or locked for a moment while it is replaced. Trouble is named once it has lasted.
 PASSING_S = 1.0
-# A game that is there but has nothing to say yet gets longer, at the start.
-WAKING_S = 8.0
+# At the start, a game that is there but has nothing whole to say yet gets longer.
+WAKING_S = {"no_data": 8.0, "garbled": HALF_WRITTEN_S}
 
 
 class Game(ReconnectingSource):
@@ -55,8 +55,8 @@ class Game(ReconnectingSource):
             try:
                 reading = self._ask()
             except DeviceError as error:
-                is_waking = not has_heard and error.reason == "no_data"
-                if time.monotonic() - well_s > (WAKING_S if is_waking else PASSING_S):
+                patience_s = PASSING_S if has_heard else WAKING_S.get(error.reason, PASSING_S)
+                if time.monotonic() - well_s > patience_s:
                     self._report(error)
             else:
                 well_s, has_heard, rider = reading.time_s, True, self._decoder.rider

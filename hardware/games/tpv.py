@@ -44,7 +44,7 @@ class TrainingPeaksVirtual(Game):
         "missing": "There is no file {}. Turn on Broadcast Settings in TrainingPeaks Virtual, and ride.",
         "forbidden": "You have no permission to read {}. Allow Derny to read that folder.",
         "garbled": "{} is not TrainingPeaks Virtual's broadcast. Choose focus.json in its Broadcast folder.",
-        "no_data": "{} is not being updated. Ride in TrainingPeaks Virtual, with its Broadcast Settings on.",
+        "no_data": "{} has no live numbers. Ride in TrainingPeaks Virtual, with its Broadcast Settings on.",
         "other_rider": "TrainingPeaks Virtual is showing another rider. Put its camera back on yourself.",
     }
 

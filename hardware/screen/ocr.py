@@ -85,27 +85,32 @@ class Ballot:
         self._agreed: str | None = None
         self._has_sign = False
 
-    def images(self, looks: Sequence[Look]) -> list[tuple[Row, Look, Pixels]]:
-        return list(islice(filter(None, map(self._image, looks)), MOST_AT_ONCE))
+    def rows(self, looks: Sequence[Look]) -> list[tuple[Row, Look]]:
+        found = ((row, look) for look in looks if (row := self._row(look)))
+        return list(islice(found, MOST_AT_ONCE))
 
-    def _image(self, look: Look) -> tuple[Row, Look, Pixels] | None:
+    def _row(self, look: Look) -> Row | None:
         if self._ink is None or self._is_settled:
             return None
         if look.parted:
-            if (opinion := self._opinion) and opinion.is_crowded and opinion.chance >= LEAST_CHANCE:
-                return opinion.row, look, _render(parted(opinion), opinion.row, look)
-            return None
-        if (row := find_row(self._ink, look.level)) is None:
-            return None
+            opinion = self._opinion
+            return opinion.row if opinion and opinion.is_crowded and opinion.chance >= LEAST_CHANCE else None
+        if row := find_row(self._ink, look.level):
+            self._second_opinion(row)
+        return row
+
+    def _second_opinion(self, row: Row) -> Opinion:
         self._opinion = self._opinion or read_crowded(row)
-        return row, look, _render(row.alone(), row, look)
+        return self._opinion
+
+    def image(self, row: Row, look: Look) -> Pixels:
+        return _render(parted(self._second_opinion(row)) if look.parted else row.alone(), row, look)
 
     def cast(self, row: Row, look: Look, guess: Guess) -> None:
         if self._is_settled or guess.confidence < WORTH_A_VOTE or not guess.text.startswith(ESCORT):
             return
         _, decimals, unit_names = self._question
-        text, opinion = guess.text.removeprefix(ESCORT), self._opinion
-        assert opinion
+        text, opinion = guess.text.removeprefix(ESCORT), self._second_opinion(row)
         second = spell_crowded(opinion.text, decimals)
         # The second reader knows only digits, and would take % for 96.
         self._has_sign |= guess.confidence >= LIKELY and bool(re.search("[%:/-]", text))
@@ -153,9 +158,9 @@ def read_numbers(
     """For each box, digits with a point as in "22.0", or None."""
     ballots = [Ballot(picture, question) for question in questions]
     for batch in [looks] if engine.starts_a_process else [[look] for look in looks]:
-        shown = [(ballot, *item) for ballot in ballots for item in ballot.images(batch)]
-        guesses = engine.read([image for *_, image in shown])
-        for (ballot, row, look, _), guess in zip(shown, guesses, strict=True):
+        shown = [(ballot, row, look) for ballot in ballots for row, look in ballot.rows(batch)]
+        guesses = engine.read([ballot.image(row, look) for ballot, row, look in shown])
+        for (ballot, row, look), guess in zip(shown, guesses, strict=True):
             ballot.cast(row, look, guess)
     return [ballot.winner() for ballot in ballots]
 
