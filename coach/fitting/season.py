@@ -15,6 +15,7 @@ from coach.fitting.record import Prediction, record
 from coach.fitting.values import changed, doubts_about
 from coach.formats.many_rides import read_rides
 from policies.errors import InputError
+from policies.fitting.best_efforts import LONG
 from policies.fitting.findings import SEASON, Findings, counted
 from policies.fitting.result import Estimate, with_values
 from policies.fitting.ride_summary import DAY_S, RideSummary, summarise
@@ -131,7 +132,7 @@ def _read(paths: Sequence[Path], rider: Rider, progress: Progress) -> tuple[list
     if not rides:
         reasons = " ".join(one.reason for one in left_out[:3])
         reasons = reasons or "Choose ride files, such as FIT or TCX, or a folder or zip of them."
-        raise InputError(f"There is no ride with power that can be trusted. {reasons}")
+        raise InputError(f"No ride can be used. {reasons}")
     return rides, left_out
 
 
@@ -188,6 +189,15 @@ def _warnings(season: Season, before: Rider) -> list[str]:
             f"{before.mass_kg + before.bike.mass_kg:.0f} kg. If your scales disagree, your power meter reads "
             f"{'high' if after.mass_kg > before.mass_kg else 'low'}, and this weight makes up for it in "
             "plans."
+        )
+    counted_w, best_w = (
+        holdable_power_w(after, 1200),
+        max(ride.mild_curve_w[LONG[-1]] for ride in season.rides),
+    )
+    if "cp_w" in season.found.values and 0 < best_w < 0.95 * counted_w:
+        warnings.append(
+            f"This CP comes from short efforts. It counts on {counted_w:.0f} W for 20 minutes, and your "
+            f"best is {best_w:.0f} W, so long plans may be too hard. A 20-minute test would settle it."
         )
     if len(season.rides) < _FEW_RIDES:
         warnings.append(

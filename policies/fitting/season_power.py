@@ -76,8 +76,10 @@ def fit_power(
     hardest_w = max(ride.hardness_w for ride in rides)
     w_prime, of_w_prime = _w_prime(rides, curves_w)
     shape = replace(rider, w_prime_j=w_prime.value if w_prime else rider.w_prime_j)
-    # Shorter efforts lean too much on W′, unless they may be all that there is.
-    telling = TELLING & ((360 if w_prime else 200) <= DURATIONS_S)
+    cruising_w = float(np.median([ride.cruising_w for ride in rides]))
+    # Short efforts lean on W′. Where that is unknown, they count only if no long one looks hard.
+    rode_long = curves_w[:, LONG[0]].max() > 1.15 * _CONTRAST * cruising_w
+    telling = TELLING & ((360 if w_prime else 600 if rode_long else 200) <= DURATIONS_S)
     implied_w = _implied_cp_w(shape, curves_w[:, telling], DURATIONS_S[telling].tolist())
     implied_w[curves_w[:, telling] == 0] = 0
     order = np.argsort(-implied_w.max(axis=1))[:3]
@@ -85,7 +87,6 @@ def fit_power(
     seconds, best = int(DURATIONS_S[telling][at]), rides[order[0]]
     evidence = f"a best of {best.curve_w[telling][at]:.0f} W for {span(seconds)} on {best.title}"
 
-    cruising_w = float(np.median([ride.cruising_w for ride in rides]))
     tried = hardest_w > _CONTRAST * cruising_w or best_w[0] > 0.9 * rider.cp_w or (w_prime and len(rides) > 1)
     if not tried or best_w[0] < LEAST_CP_W_KG * rider.mass_kg:
         for key in ("cp_w", "w_prime_j", "endurance_exponent"):

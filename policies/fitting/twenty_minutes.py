@@ -28,7 +28,7 @@ def find_twenty_minutes(trace: Trace) -> list[Bout]:
     start_s = int(running_mean(bridged(trace.power_w), seconds).argmax())
     bout = Bout(trace, start_s, start_s + seconds)
     smooth_w = running_mean(bout.power_w, 30)
-    if np.mean(smooth_w < 0.6 * smooth_w.mean()) > 0.05 or smooth_w.std() > 0.2 * smooth_w.mean():
+    if np.mean(smooth_w < 0.6 * smooth_w.mean()) > 0.1 or smooth_w.std() > 0.25 * smooth_w.mean():
         raise InputError(f"{trace.name} has no 20-minute test: its hardest 20 minutes are not steady. {HOW}")
     return [bout]
 

@@ -16,6 +16,7 @@ from coach.fitting.values import doubts_about, fitted_rider
 from coach.planning.state import State
 from coach.ui import theme
 from coach.ui.dialogs import choose_files, choose_folder
+from coach.ui.error_log import guarded
 from coach.ui.rider.efforts import EffortEditor
 from coach.ui.rider.result import ResultView
 from coach.ui.rider.season import SeasonView
@@ -315,6 +316,7 @@ class FitView(QWidget):
                 self._show_worth,
             )
 
+    @guarded
     def showEvent(self, event: QShowEvent) -> None:
         self._price()
 

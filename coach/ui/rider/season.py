@@ -31,6 +31,7 @@ from coach.units import METRIC, Units
 from policies.fitting.findings import counted
 from policies.fitting.ride_summary import RideSummary
 from policies.rider import Rider
+from policies.strain import holdable_power_w
 
 _MOST_LISTED = 30
 _HINT = "Point at the curve to see which ride gave each point."
@@ -62,8 +63,9 @@ class CurveView(QWidget):
         named = words.named_efforts(fit)
         for seconds, power_w, ride in named:
             when = f"{ride.started.day} {ride.started:%b}" if ride.started else ride.name[:10]
+            under = seconds >= 120 and power_w < 0.97 * holdable_power_w(rider, seconds)
             text = pg.TextItem(
-                f"{power_w:.0f} W\n{when}", theme.MUTED, anchor=(0.15, 1.1) if seconds < 3000 else (0.5, -0.1)
+                f"{power_w:.0f} W\n{when}", theme.MUTED, anchor=(0.8, -0.1) if under else (0.15, 1.1)
             )
             text.setFont(theme.font(11))
             text.setPos(np.log10(seconds), power_w)

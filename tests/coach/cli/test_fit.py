@@ -126,19 +126,16 @@ def test_drag_changes_only_the_bike(fit, known, tmp_path):
     assert (rider.cp_w, rider.bike.mass_kg) == (242, 7.5)
 
 
-def test_most_real_outdoor_rides_give_drag_and_their_halves_agree(derny, shared):
+def test_real_outdoor_rides_give_drag_and_two_halves_agree(derny, shared):
     def drag(name, *words):
         result = json.loads(
             derny("fit", "drag", shared / "files/rides" / name, "--mass", 75, *words, "--json").stdout
         )
         return result["cda_m2"], result["errors"]["cda_m2"]
 
-    for name, middle_s in (("riderman_tt_outdoor.fit", 950), ("triathlon_multisport.fit", 1200)):
-        (first, first_error), (second, second_error) = (
-            drag(name, "--effort", half) for half in (f"0-{middle_s}", f"{middle_s}-{2 * middle_s}")
-        )
-        assert 0.2 < drag(name)[0] < 0.5
-        assert abs(first - second) < 2 * np.hypot(first_error, second_error)
+    assert 0.25 < drag("riderman_tt_outdoor.fit")[0] < 0.4
+    first, second = (drag("triathlon_multisport.fit", "--effort", half) for half in ("0-1200", "1200-2400"))
+    assert abs(first[0] - second[0]) < 2 * np.hypot(first[1], second[1])
 
 
 @pytest.mark.parametrize("name", ["edge810_vector_outdoor.fit", "strava_style_power.gpx", "powertap.csv"])

@@ -54,6 +54,13 @@ def test_a_large_w_prime_neither_hides_a_long_race_nor_raises_cp():
     assert values(season)["cp_w"] == pytest.approx(280, rel=0.025)
 
 
+def test_one_outsize_short_effort_does_not_carry_cp(honest):
+    outsize = summarise(training(TRUTH, 9, 220, share=1.35), FIRST_DAY, GUESS)
+    season = fit_season([outsize, *honest[:4]], GUESS)
+    assert "w_prime_j" in season.found.kept
+    assert values(season)["cp_w"] == pytest.approx(280, rel=0.05)
+
+
 def test_hill_climbs_at_altitude_give_the_sea_level_rider():
     climbs = [
         race(TRUTH, seed, seconds, hills=0.01, grade=0.08, start_m=1800, cda_m2=0.34)
