@@ -17,6 +17,7 @@ from coach.planning.editing import Editing, Survey, survey
 from coach.planning.figures import ascent_m
 from coach.ui import theme
 from coach.ui.dialogs import choose_save_path
+from coach.ui.error_log import guarded
 from coach.ui.fields import NumberField
 from coach.ui.plan.editor.charts import CourseCharts
 from coach.ui.plan.editor.map import CourseMap
@@ -101,9 +102,11 @@ class CourseView(View):
         layout.setStretch(1, 1)
         self.setLayout(layout)
 
+    @guarded
     def showEvent(self, event: QShowEvent) -> None:
         self.window().installEventFilter(self)
 
+    @guarded
     def hideEvent(self, event: QHideEvent) -> None:
         self.window().removeEventFilter(self)
 
