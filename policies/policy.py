@@ -205,7 +205,8 @@ class Policy:
         level = np.rint(np.linspace(0, len(tables.w_prime_j) - 1, levels)).astype(int)
         where = np.arange(len(speed))[:, None], speed[:, None], level
         if self._steering is None:
-            return levels_j, tables.target_w[where], tables.mode[where]
+            ceiling_w = np.float32(self.settings.max_power_w or np.inf)
+            return levels_j, np.minimum(tables.target_w[where], ceiling_w), tables.mode[where]
         holds = where[0]
         planned = np.abs(tables.w_prime_j - self.plan.w_prime_j[:-1, None]).argmin(axis=1)[:, None]
         offset_w = tables.target_w[where] - tables.target_w[holds, where[1], planned]

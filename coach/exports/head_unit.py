@@ -6,7 +6,7 @@ import numpy as np
 
 from coach.exports.description import description
 from coach.exports.fit_file import FitFile, fit_time_s, shortened
-from coach.exports.steps import BY_TIME, step_words, whole_seconds
+from coach.exports.steps import BY_TIME, most_w, step_words, whole_seconds
 from coach.files.text import one_line
 from coach.formats.readers.fit import SEMICIRCLES_PER_DEGREE
 from policies.arrays import Floats
@@ -36,7 +36,7 @@ def write_timed_workout(policy: Policy, steps: Plan, path: Path) -> list[str]:
 
 def _write_fit_workout(policy: Policy, steps: Plan, path: Path, ends_by: str, lengths: Floats) -> None:
     """`lengths` are in centimetres or in milliseconds."""
-    low_w, high_w = _band_w(steps)
+    low_w, high_w = _band_w(policy, steps)
     file = FitFile("workout", fit_time_s())
     file.add(
         "workout",
@@ -73,7 +73,7 @@ def write_wahoo_plan(policy: Policy, steps: Plan, path: Path) -> list[str]:
     ]
     lengths_m = np.diff(np.round(steps.distance_m))
     for words, low_w, high_w, length_m in zip(
-        step_words(policy, steps), *_band_w(steps), lengths_m, strict=True
+        step_words(policy, steps), *_band_w(policy, steps), lengths_m, strict=True
     ):
         lines += ["=INTERVAL=", f"INTERVAL_NAME={words}", f"PWR_LO={low_w:.0f}", f"PWR_HI={high_w:.0f}"]
         lines.append(f"MESG_DISTANCE_M>={length_m:.0f}?EXIT")
@@ -82,10 +82,10 @@ def write_wahoo_plan(policy: Policy, steps: Plan, path: Path) -> list[str]:
     return [_BY_DISTANCE]
 
 
-def _band_w(steps: Plan) -> tuple[Floats, Floats]:
-    """It stays centred on the target, and above 0, which FIT would read as 1000% of FTP."""
+def _band_w(policy: Policy, steps: Plan) -> tuple[Floats, Floats]:
+    """Centred on the target but for a max power, and above 0, which FIT would read as 1000% of FTP."""
     band_w = np.clip(steps.target_w - 1, 0, np.maximum(np.round(_BAND_SHARE * steps.target_w), _MIN_BAND_W))
-    return np.maximum(steps.target_w - band_w, 1), np.maximum(steps.target_w + band_w, 2)
+    return np.maximum(steps.target_w - band_w, 1), np.clip(steps.target_w + band_w, 2, most_w(policy))
 
 
 def write_course(policy: Policy, steps: Plan, path: Path) -> list[str]:

@@ -38,7 +38,7 @@ def merged(policy: Policy, most_steps: int) -> Plan:
     if policy.pacing:
         return _at_mean_power(policy, _pieces(plan, changes, most_steps))
     if len(changes) - 1 <= most_steps:
-        return policy.physics.ride(plan.distance_m[changes], np.round(_mean_w(plan, changes)))
+        return policy.physics.ride(plan.distance_m[changes], _whole_w(policy, _mean_w(plan, changes)))
     pieces = _pieces(plan, changes, max(_PIECES_PER_STEP * most_steps, _MIN_PIECES))
     # Prices hold only near the plan. With very few steps, joining like powers is sometimes quicker.
     cuts = _cheapest_edges(policy, pieces, most_steps), _pieces(plan, pieces, most_steps)
@@ -77,7 +77,16 @@ def step_words(policy: Policy, steps: Plan) -> list[str]:
 
 def pedalled_w(policy: Policy, powers_w: Floats) -> Floats:
     """Whole watts, and 0 where the pedals would only be turning: nobody can ride at 4 W."""
-    return np.where(powers_w < _COASTING_SHARE * policy.planned_rider.cp_w, 0, np.round(powers_w))
+    return np.where(powers_w < _COASTING_SHARE * policy.planned_rider.cp_w, 0, _whole_w(policy, powers_w))
+
+
+def most_w(policy: Policy) -> float:
+    """The rider's max power in whole watts, which no figure in an export is above."""
+    return float(np.floor(policy.settings.max_power_w or np.inf))
+
+
+def _whole_w(policy: Policy, powers_w: Floats) -> Floats:
+    return np.minimum(np.round(powers_w), most_w(policy))
 
 
 def whole_seconds(steps: Plan) -> Floats:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coach.exports.steps import pedalled_w
+from coach.exports.steps import most_w, pedalled_w
 from coach.planning.efforts import efforts
 from policies.arrays import Floats
 from policies.plan import Target
@@ -46,7 +46,9 @@ def stem_strip(policy: "Policy", most: int) -> Strip:
     """By distance, its orders are the plan's efforts, joined until there are at most `most`."""
     plan = policy.plan
     taken_s, found = np.diff(plan.time_s), efforts(policy, most)
-    orders = [Order(effort.word, round(effort.power_w), effort.from_m) for effort in found]
+    orders = [
+        Order(effort.word, min(round(effort.power_w), most_w(policy)), effort.from_m) for effort in found
+    ]
     order = np.searchsorted([effort.to_m for effort in found], plan.distance_m[:-1], "right")
     targets_w = np.array([one.power_w for one in orders], float)[order]
 

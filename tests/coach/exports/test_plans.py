@@ -170,3 +170,14 @@ def test_a_plan_of_one_hold(policy, tmp_path, kind):
     path = tmp_path / f"plan{PLAN_FORMATS[kind].suffix}"
     assert all("1 hold became 1 step" in note for note in export_plan(short, path)[:1])
     assert path.stat().st_size > 80
+
+
+@pytest.mark.parametrize(("style", "count"), [("race", 50), ("limit", 50), ("limit", 3)])
+def test_no_step_and_no_band_is_above_the_max_power(policy, tmp_path, style, count):
+    capped = solve(policy.course, policy.rider, Settings(style=style, max_power_w=289.6, to_m=3000))
+    for name in ("a.fit", "a.plan", "a.erg"):
+        export_plan(capped, tmp_path / name, steps=count)
+    steps = by_garmin(tmp_path / "a.fit")["workout_step"]
+    assert max(step["custom_target_value_high"] for step in steps) == 1000 + 289
+    assert max(map(int, re.findall(r"PWR_HI=(\d+)", (tmp_path / "a.plan").read_text()))) == 289
+    assert max(map(int, re.findall(r"(\d+)W\t", (tmp_path / "a.erg").read_text()))) == 289
