@@ -21,6 +21,7 @@ from policies.settings import Settings
 from policies.stored import NewerFormat, from_plain, to_plain
 from policies.styles import Pacing
 from policies.tables import ModeTable, Tables
+from policies.used_fields import require_used, used_fields
 
 FORMAT = "derny-policy"
 VERSION = 1
@@ -47,6 +48,7 @@ def save_policy(policy: Policy, path: Path | str) -> None:
         file["rider"] = json.dumps(to_plain(policy.rider))
         file["settings"] = json.dumps(to_plain(policy.settings))
         file["warnings"] = json.dumps(policy.warnings)
+        file.attrs["uses"] = json.dumps(used_fields(**_optional_parts(policy)))
         for name in ("course", "road", "plan", "tables"):
             _write_part(file.create_group(name), getattr(policy, name))
         tables = file["tables"]
@@ -94,6 +96,10 @@ def load_policy(path: Path | str) -> Policy:
             "Update Derny, or solve the course again."
         )
     raise InputError(f"{path} is an HDF5 file, but not a policy. {way_out}")
+
+
+def _optional_parts(policy: Policy) -> dict[str, Any]:
+    return {name: getattr(policy, name) for name in ("course", "rider", "settings", "road")}
 
 
 def _write_array(group: h5py.Group, name: str, values: np.ndarray) -> None:
@@ -201,6 +207,7 @@ def _read_policy(file: h5py.File) -> Policy:
     )
     # The stored plan is the promise that was made, and opening it needs no kernel.
     policy.promising(Plan(**_read_part(file, "plan", Plan)))
+    require_used(json.loads(file.attrs.get("uses", "[]")), **_optional_parts(policy))
     _check_fit(policy)
     return policy
 
@@ -210,13 +217,17 @@ def _check_fit(policy: Policy) -> None:
     tables, plan, full_j = policy.tables, policy.plan, policy.planned_rider.w_prime_j
     tables.check(len(policy.hold_edges_m) - 1)
     if policy.pacing:
-        policy.pacing.check(len(policy.hold_edges_m) - 1)
+        policy.pacing.check(len(policy.hold_edges_m) - 1, full_j, policy.settings.max_power_w)
     _require(tables.w_prime_j[-1] == full_j, "tables/w_prime_j does not end at the rider's W′.")
     _require(
         np.array_equal(plan.distance_m, policy.hold_edges_m), "plan/distance_m is not at the road's holds."
     )
     _require(
         0 <= plan.w_prime_j.min() <= plan.w_prime_j.max() <= full_j + 1, "plan/w_prime_j is out of range."
+    )
+    _require(
+        plan.target_w.max() <= (policy.settings.max_power_w or np.inf) + 0.01,
+        "plan/target_w is above settings.max_power_w.",
     )
     _require(plan.speed_m_s.max() <= policy.road.speed_limit_m_s.max() + 1, "plan/speed_m_s is out of range.")
     mean_m_s = np.diff(plan.distance_m) / np.maximum(np.diff(plan.time_s), 1e-9)

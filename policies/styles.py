@@ -24,6 +24,8 @@ _LOWEST, _CEILING, _END_CEILING = 0.4, 1.3, 1.6
 # The run-in is lifted by a share of that.
 _LIFT_MINUTES, _LIFTS = (2, 6, 10, 20, 45, 60, 120), (-0.15, 0.02, 0.08, 0.12, 0.12, 0.24, 0.5)
 _TRIATHLON_LIFT, _RUN_IN_SHARE = -0.05, 0.35
+# Beyond these, terms are damaged. Along a course, par moves only with the day and the run-in.
+_MOST_W, _MOST_PAR_SPREAD = 50_000, 10
 
 
 def budget_w(rider: Rider, settings: Settings, duration_s: float) -> float:
@@ -53,10 +55,14 @@ class Pacing:
     ceiling_w: Floats
     finish_w: Floats
 
-    def check(self, holds: int) -> None:
+    def check(self, holds: int, w_prime_j: float, max_power_w: float | None) -> None:
         """For terms from a file, which the kernels take on trust. Raises InputError."""
-        for name, low in (("par_w", 1), ("floor_j", 0), ("lowest_w", 1), ("ceiling_w", 1), ("finish_w", 0)):
-            check_array(self, name, holds, low, 1e5)
+        par_w = check_array(self, "par_w", holds, 1, 1e5)
+        check_array(self, "par_w", holds, 1, _MOST_PAR_SPREAD * par_w.min())
+        check_array(self, "floor_j", holds, 0, w_prime_j)
+        ceiling_w = check_array(self, "ceiling_w", holds, 1, max_power_w or _MOST_W)
+        check_array(self, "lowest_w", holds, 1, ceiling_w.min())
+        check_array(self, "finish_w", holds, 0, ceiling_w.max())
 
     def scaled(self, factor: float) -> "Pacing":
         """With strain priced so that a rider would give about this many times the power."""

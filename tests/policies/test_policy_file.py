@@ -1,4 +1,6 @@
-from dataclasses import replace
+import json
+import shutil
+from dataclasses import fields, replace
 from pathlib import Path
 
 import h5py
@@ -11,6 +13,7 @@ from policies.errors import InputError
 from policies.policy_file import load_policy, save_policy
 from policies.policy_signature import is_policy
 from policies.solve import solve
+from policies.styles import Pacing
 from tests.policies.cases import CLUB, route, still_air
 
 STORED = Path(__file__).parent.parent / "stored"
@@ -102,3 +105,43 @@ def test_a_failed_save_leaves_the_old_policy_whole(policy, path):
         save_policy(replace(policy, warnings=(object(),)), path)
     assert path.read_bytes() == before
     assert list(path.parent.iterdir()) == [path]
+
+
+def test_a_race_stored_in_format_1_still_opens_and_coaches():
+    policy = load_policy(STORED / "policy-1-race.h5")
+    assert (policy.style, policy.rider.ftp_w, policy.settings.max_power_w) == ("race", 235, 300)
+    assert policy.cost.intensity_factor == pytest.approx(1, abs=0.004)
+    assert policy.cp_at(0) < 0.95 * policy.rider.cp_w
+    assert np.array_equal(policy.plan_from(0, 1, 7841).target_w, policy.plan.target_w)
+    assert policy.decide(100, 10, 0).power_w < policy.plan.target_w[1]
+
+
+@pytest.fixture
+def race_path(tmp_path):
+    return shutil.copyfile(STORED / "policy-1-race.h5", tmp_path / "race.h5")
+
+
+@pytest.mark.parametrize(
+    "name", [*(f"pacing/{field.name}" for field in fields(Pacing)), "road/cp_share", "road/crosswind_m_s"]
+)
+def test_a_race_with_a_damaged_data_set_is_refused_by_its_name(race_path, name):
+    with h5py.File(race_path) as file:
+        good = file[name][()]
+    for bad in (None, good[:-1], good[:, None], *(np.append(good[1:], one) for one in (-999, 9e4, np.nan))):
+        with h5py.File(race_path, "r+") as file:
+            file.pop(name, None)
+            if bad is not None:
+                file[name] = bad
+        with pytest.raises(InputError, match=f"(?i)race.h5 is cut off or damaged: {name.replace('/', '.')}"):
+            load_policy(race_path)
+
+
+@pytest.mark.parametrize("name", ["settings.style", "settings.max_power_w", "rider.ftp_w"])
+def test_a_race_that_has_lost_an_optional_key_is_not_taken_for_another_plan(race_path, name):
+    part, key = name.split(".")
+    with h5py.File(race_path, "r+") as file:
+        plain = json.loads(file.pop(part)[()])
+        del plain[key]
+        file[part] = json.dumps(plain)
+    with pytest.raises(InputError, match=f"{name} is missing"):
+        load_policy(race_path)
