@@ -21,6 +21,8 @@ _GOAL_S, _FACTOR_SHARE = 1.0, 0.004
 # What a rider can hold is a rule of thumb. Up to this share over it, a goal is a stretch and not a dream.
 _STRETCH = 1.05
 _IN_HAND_SHARE = 0.245
+# A goal that is missed at under this share of CP is not missed for want of power.
+_IDLE_SHARE = 0.15
 _STRONGEST_W = 800
 
 
@@ -37,13 +39,15 @@ def solve_on_terms(
     power_w, finish_s = _normalized_w(paced.plan), paced.plan.finish_time_s
     if goal_s:
         most_w = _STRETCH * budget_w(physics.rider, replace(settings, style="race"), goal_s)
-        if finish_s > goal_s + _GOAL_S or (power_w > most_w and not wanted_w):
-            raise OutOfReach(_too_quick(physics, rider, settings))
-        if finish_s < goal_s - _GOAL_S:
+        late = finish_s > goal_s + _GOAL_S
+        idling = power_w < _IDLE_SHARE * physics.rider.cp_w and not _capped(settings, paced.plan)
+        if finish_s < goal_s - _GOAL_S or (late and idling):
             raise InputError(
-                f"The goal time of {_clock(goal_s)} is too slow to plan: soft pedalling takes "
-                f"{_clock(finish_s)}. Check that it is H:MM:SS or MM:SS."
+                f"The goal time of {_clock(goal_s)} is too slow to plan: it takes only soft pedalling, at "
+                f"about {power_w:.0f} W. Check that it is H:MM:SS or MM:SS."
             )
+        if late or (power_w > most_w and not wanted_w):
+            raise OutOfReach(_too_quick(physics, rider, settings))
     if wanted_w and abs(power_w / wanted_w - 1) > _FACTOR_SHARE:
         asked, reached = f"The intensity factor of {factor:g}", f"{power_w / rider.threshold_w:.2f}"
         if goal_s:
@@ -57,8 +61,9 @@ def solve_on_terms(
                 f"allows {reached}. Lower the one or raise the other."
             )
         raise OutOfReach(
-            f"{asked} ({wanted_w:.0f} W) is out of reach for {rider.name} on this course, where the nearest "
-            f"is {reached} ({power_w:.0f} W). Ask for that, or leave it out."
+            f"{asked} ({wanted_w:.0f} W) is out of reach for {rider.name} on this course"
+            f"{_held_back(settings)}, where the nearest is {reached} ({power_w:.0f} W). Ask for that, or "
+            "leave it out."
         )
     cp_share = np.average(physics.hold_cp_w, weights=np.diff(paced.plan.time_s)) / physics.rider.cp_w
     allowed_w = cp_share * budget_w(physics.rider, settings, finish_s)
@@ -99,7 +104,15 @@ def _too_quick(physics: Physics, rider: Rider, settings: Settings) -> str:
             "than that on climbs. Choose a slower goal or a higher max power."
         )
     short = f"can hold about {holds_w:.0f} W for that long" if needed_w > holds_w else "would run out of W′"
+    short += _held_back(settings)
     return f"{goal} is out of reach: {takes}, and {rider.name} {short}. Choose a slower goal."
+
+
+def _held_back(settings: Settings) -> str:
+    """The settings that make the rider weaker than they are, to end a clause with."""
+    terms = [f"an intensity of {settings.intensity:g}"] if (settings.intensity or 1) < 1 else []
+    terms += [f"a reserve of {settings.reserve:g}"] if settings.reserve else []
+    return f" with {' and '.join(terms)}" if terms else ""
 
 
 def _needed_w(physics: Physics, settings: Settings) -> float | None:

@@ -38,6 +38,8 @@ _MET, _USUAL_DIP, _LEAP = 1e-4, 0.025, 0.4
 # How far par is moved on one table, and the miss at which that stops; and the same for scaling the targets.
 _NUDGE, _NUDGED, _TRIM, _TRIMMED = 0.1, 1.5e-3, 0.03, 3e-5
 _LEAST_POWER_W = 20.0
+# A plan gives way to a steady ride that is quicker by this share, or if it is this far over its aim.
+_BEATEN, _OVERSPENT = 0.001, 0.015
 
 
 class Paced(NamedTuple):
@@ -86,9 +88,29 @@ class _Search:
                 if settled or misses[scale] < 0 or then - scale < _TABLE_REACH:
                     break
             scale = then
-        tables, pacing, plan = min(found, key=self._faults)
+        tables, pacing, plan = self._or_steady(min(found, key=self._faults))
         progress(1.0)
         return Paced(_unpriced(tables, plan), pacing, plan)
+
+    def _or_steady(self, paced: Paced) -> Paced:
+        """One power all the way, where the plan is slower than that or spends more than its aim.
+
+        It is so where a ramp must be walked: the search lets a rider walk only at the highest target.
+        """
+        pacing, over = paced.pacing, -self._miss(paced.plan) if self._physics.too_steep.any() else 0.0
+        power_w = _normalized_w(paced.plan) * math.exp(-over if over > _OVERSPENT else 0)
+
+        def ride(by: float) -> Plan:
+            powers_w = np.maximum(max(by * power_w, _LEAST_POWER_W), pacing.finish_w)
+            return self._physics.ride_holds(np.minimum(powers_w, pacing.ceiling_w))
+
+        if over <= _OVERSPENT and ride(1).finish_time_s > (1 - _BEATEN) * paced.plan.finish_time_s:
+            return paced
+        steady = paced._replace(plan=self._finished(self._tune(ride, _NUDGE, _NUDGED)[0][1], pacing))
+        (miss, dip), (plans_miss, plans_dip) = self._faults(steady), self._faults(paced)
+        # Whole watts cannot come nearer to the budget than half a watt.
+        near = max(plans_miss, 0 if self._own_terms else _NUDGED + 0.5 / power_w)
+        return steady if miss <= near and dip <= plans_dip else paced
 
     def _faults(self, paced: Paced) -> tuple[float, float]:
         """How far a plan misses its aim, and how much further than usual its W′ dips under the floor."""

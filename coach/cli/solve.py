@@ -34,6 +34,7 @@ _OTHER_FILES = {".gpx", ".tcx", ".toml", ".jsonl", *(known.suffix for known in P
 @click.option(
     "--rider", "riders", metavar="RIDER", multiple=True, required=True, help="A rider file or built-in name."
 )
+@click.option("--bike", metavar="NAME", help="Another of the rider's bikes. [the chosen one]")
 @click.option(
     "-o", "--output", type=click.Path(path_type=Path), help="The policy file, or the folder for several."
 )
@@ -42,6 +43,7 @@ _OTHER_FILES = {".gpx", ".tcx", ".toml", ".jsonl", *(known.suffix for known in P
 def command(
     courses: tuple[str, ...],
     riders: tuple[str, ...],
+    bike: str | None,
     output: Path | None,
     smooth: float | None,
     as_json: bool,
@@ -51,7 +53,7 @@ def command(
 
     With several courses, or --rider given several times, it writes a policy for each pair.
     """
-    solver = partial(_solve, settings=settings_from(options), start=options["weather_at"])
+    solver = partial(_solve, settings=settings_from(options), start=options["weather_at"], bike=bike)
     if len(courses) * len(riders) > 1:
         entries = solve_team(courses, riders, lambda name: load_course(name, smooth), solver)
         _report_team(save_team(entries, output or Path()), as_json)
@@ -74,7 +76,10 @@ def command(
     click.echo(f"\nSaved as {output}")
 
 
-def _solve(course: Course, rider: Rider, settings: Settings, start: datetime | None) -> "Policy":
+def _solve(
+    course: Course, rider: Rider, settings: Settings, start: datetime | None, bike: str | None
+) -> "Policy":
+    rider = rider if bike is None else rider.on_bike(bike)
     # The solver is slow to load, and a file that is refused should not wait for it.
     from coach.cli.solving import solve_aloud
 
@@ -135,7 +140,7 @@ def _report_team(entries: Iterable[tuple[TeamPlan, Path]], as_json: bool) -> Non
     for entry, path in entries:
         pair, policy = {"course": entry.course, "rider": entry.rider}, entry.policy
         if policy is None:
-            tell(f"Error: {entry.error}")
+            tell(f"Error: {path.stem}: {entry.error}")
             results.append(pair | {"error": entry.error})
             rows.append([Path(entry.course).name, Path(entry.rider).name, "failed", *[""] * 4])
             continue

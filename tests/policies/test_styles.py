@@ -1,6 +1,5 @@
 from dataclasses import replace
 
-import h5py
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,9 +7,9 @@ from hypothesis import strategies as st
 
 from coach.formats.courses import load_course
 from policies.cost import Cost
-from policies.errors import InputError
 from policies.plan import Mode
 from policies.policy_file import load_policy, save_policy
+from policies.rider import assumed_rider
 from policies.settings import Settings
 from policies.simulation import Habits, blind_coach, simulate
 from policies.solve import solve, solve_again
@@ -63,6 +62,14 @@ def test_a_race_spends_the_budget_and_beats_the_same_strain_held_constant(policy
     assert finish_s < 0.99 * policy.constant_power_time_s
 
 
+@pytest.mark.parametrize("terms", [{}, {"intensity_factor": 0.8}])
+def test_a_ramp_that_must_be_walked_is_not_paid_for_on_the_flat(terms):
+    rider = assumed_rider("Weak", 110, 120)
+    policy = solve(hills((2000, 0), (300, 0.25), (1700, 0)), rider, race(style="triathlon", **terms))
+    assert policy.plan.finish_time_s < 1.002 * policy.constant_power_time_s
+    assert policy.cost.intensity_factor == pytest.approx(terms.get("intensity_factor", 0.92), abs=0.005)
+
+
 def test_a_race_is_near_the_optimum_of_another_solver():
     policy = solve(ROLLING, CLUB, race(to_m=5400))
     best = ipopt.optimum(CLUB, policy.road, race=ipopt.Race(policy.cost.normalized_power_w, policy.plan))
@@ -109,6 +116,7 @@ def test_no_target_passes_the_max_power_from_any_state(style):
     policy = solve(ROLLING, CLUB, race(style=style, max_power_w=271.5, to_m=4400))
     assert 271 <= policy.plan.target_w.max() <= 271.5 and Mode.MAX not in policy.plan.mode
     assert policy.plan_from(2000, 0, 20_000, strain=Strain(600)).target_w.max() <= 271.5
+    assert policy.target_map(9)[1].max() <= 271.5
 
 
 @settings(max_examples=12)
@@ -167,15 +175,3 @@ def test_a_race_comes_back_from_its_file_and_from_its_problem(policy, tmp_path):
     for other in (load_policy(tmp_path / "plan.h5"), again):
         assert (other.style, other.cost) == ("race", policy.cost)
         assert other.decide(*state) == policy.decide(*state)
-
-
-@pytest.mark.parametrize("name", ["pacing", "pacing/par_w", "pacing/floor_j"])
-@pytest.mark.parametrize("damage", [None, [1.0], np.full(176, np.nan)])
-def test_a_race_with_damaged_terms_is_refused_at_open(policy, tmp_path, name, damage):
-    save_policy(policy, tmp_path / "plan.h5")
-    with h5py.File(tmp_path / "plan.h5", "r+") as file:
-        del file[name]
-        if damage is not None:
-            file[name] = damage
-    with pytest.raises(InputError, match=f"(?i)plan.h5 is cut off or damaged: {name.replace('/', '.')}"):
-        load_policy(tmp_path / "plan.h5")

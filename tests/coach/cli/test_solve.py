@@ -85,7 +85,8 @@ def test_a_team_gets_a_policy_for_each_pair_in_spite_of_a_bad_file(derny, tmp_pa
     assert result.exit_code == 2
     assert ["error" in row for row in rows] == [False, False, True, True, False, False]
     assert len({load_policy(path).plan.finish_time_s for path in (tmp_path / "team").iterdir()}) == 4
-    assert derny(*words).stdout.count("failed") == 2
+    result = derny(*words)
+    assert result.stdout.count("failed") == 2 and "Error: lost-subject-9: " in result.stderr
 
 
 def test_only_the_first_solve_compiles(derny_process, tmp_path):
@@ -138,12 +139,15 @@ def test_the_riders_own_terms_make_a_race_plan_and_are_met(derny, tmp_path):
     [
         ("--goal-time 58", ["--goal-time", "MM:SS"]),
         ("--goal-time 5:00", ["out of reach", " W normalized"]),
+        ("--goal-time 7:00:00", ["too slow", "soft pedalling"]),
         ("--intensity-factor 85", ["write 85% as 0.85"]),
         ("--intensity-factor 1.5", ["out of reach", "nearest"]),
         ("--max-power nan", ["max power"]),
         ("--goal-time 7:00 --intensity-factor 0.6", ["goal time of 7:00", "intensity factor of 0.6"]),
         ("--goal-time 7:00 --max-power 150", ["goal time of 7:00", "max power of 150 W"]),
         ("--intensity-factor 0.9 --max-power 200", ["intensity factor of 0.9", "max power of 200 W"]),
+        ("--goal-time 6:30 --intensity 0.6", ["goal time of 6:30", "intensity of 0.6"]),
+        ("--intensity-factor 1.1 --reserve 0.9", ["intensity factor of 1.1", "reserve of 0.9"]),
         ("--style limit --goal-time 7:00", ["limit style", "goal time"]),
         ("--style race --method four-mode", ["four-mode", "race style"]),
     ],
@@ -152,3 +156,13 @@ def test_terms_that_cannot_be_met_are_refused_by_name(derny, tmp_path, options, 
     result = derny("solve", *FLAT, "-o", tmp_path / "a.h5", *options.split())
     assert result.exit_code == 2 and not (tmp_path / "a.h5").exists()
     assert all(phrase in result.stderr for phrase in phrases), result.stderr
+
+
+def test_another_of_the_riders_bikes_is_chosen_by_name(derny, tmp_path):
+    rider = tmp_path / "ana.toml"
+    rider.write_text('mass_kg = 61\nftp_w = 240\n[[other_bikes]]\nname = "Aero"\ncda_m2 = 0.2\n')
+    words = "solve", "flat-4k", "--rider", rider, "-o", tmp_path / "a.h5", "--bike"
+    assert derny(*words, "aero").exit_code == 0
+    assert load_policy(tmp_path / "a.h5").rider.bike.cda_m2 == 0.2
+    result = derny(*words, "Gravel")
+    assert result.exit_code == 2 and "Choose one of Aero, Bike" in result.stderr
