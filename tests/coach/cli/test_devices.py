@@ -4,8 +4,11 @@ import sys
 import pytest
 from bleak.exc import BleakBluetoothNotAvailableReason
 
+from tests.emulators.ant import Strap, Trainer
 from tests.emulators.bluetooth import EmulatedPowerMeter, EmulatedStrap, EmulatedTrainer
+from tests.emulators.games import EmulatedSauce
 from tests.emulators.serial_ports import other_device, usb_adapter
+from tests.emulators.usb_bus import Bus, UsbStick
 
 
 def test_every_device_is_listed_with_how_to_use_it_or_why_not(
@@ -47,6 +50,23 @@ def test_with_nothing_to_find_it_says_what_to_do(derny, radio):
     assert result.exit_code == 0
     assert "plug in its USB cable" in result.stdout
     assert "Bluetooth is turned off" in result.stdout
+    assert "No ANT+ stick" in result.stdout and "Start Sauce" in result.stdout
+
+
+def test_ant_sensors_and_games_are_listed(derny, radio, monkeypatch):
+    radio.unavailable = BleakBluetoothNotAvailableReason.POWERED_OFF
+    monkeypatch.setattr("hardware.ant.sticks.backends", lambda: [Bus(UsbStick(Trainer(2), Strap(3)))])
+    monkeypatch.setattr("hardware.ant.survey.LISTEN_S", 0.3)
+    with EmulatedSauce() as game:
+        monkeypatch.setenv("DERNY_SAUCE", game.address)
+        found = json.loads(derny("devices", "--json", "--scan", 60).stdout)
+        said = derny("devices", "--scan", 60).stdout
+    assert [(each["name"], each["sensor"]) for each in found["ant"]] == [("trainer 2", 2), ("strap 3", 3)]
+    assert [(each["source"], each["reason"]) for each in found["games"]] == [
+        ("sauce", None),
+        (None, "missing"),
+    ]
+    assert "--source ant:usb --sensor 2" in said and "with 280 W" in said
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only there is bleak kept from the real adapter")
