@@ -35,3 +35,5 @@ class Setup:
     sensors: tuple[int, ...] = ()
     # Lets a source that otherwise only listens set the load.
     control: bool = False
+    # The demo's plan is only ridden: it does not take the place of the rider's own.
+    demo: bool = False

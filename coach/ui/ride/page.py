@@ -15,7 +15,7 @@ from coach.files.logs import error_log_path
 from coach.live.inputs import Command
 from coach.live.setup import Setup
 from coach.live.update import Phase, Update
-from coach.riding.demo import demo_policy, is_demo, window_setup
+from coach.riding.demo import demo_policy, window_setup
 from coach.riding.sources import is_played, kind_of
 from coach.ui.dialogs import choose_file, choose_save_path, confirm
 from coach.ui.error_log import guarded
@@ -146,7 +146,7 @@ class RidePage(QWidget):
 
     def begin(self, policy: "Policy", setup: Setup, source: "Source | None" = None) -> None:
         """Make it the current plan, unless it is the demo's, and connect."""
-        if not is_demo(policy):
+        if not setup.demo:
             self._make_current(policy)
         self._open(policy, setup, source)
 

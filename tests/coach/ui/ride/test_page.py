@@ -15,6 +15,7 @@ from coach.live.inputs import Command
 from coach.live.setup import Setup
 from coach.live.update import Phase
 from coach.recordings.recording import list_recordings, load_recording, unfinished_recording
+from coach.riding.demo import window_setup
 from coach.riding.sources import SOURCES
 from coach.ui.error_log import ErrorLog
 from coach.ui.ride.resume import offer_resume
@@ -49,6 +50,13 @@ def shown(page):
 def set_off(page, until):
     page.link.send(Command.GO)
     until(lambda: shown(page).distance_m > 0)
+
+
+def test_only_the_demo_leaves_the_current_plan_alone(shell, page, until):
+    page.begin(hill(), window_setup(hill()))
+    assert shell.state.plan is not hill()
+    page.begin(hill(), Setup("sim"))
+    until(lambda: shell.state.plan is hill())
 
 
 def test_the_keys_start_pause_and_adapt_the_ride(qtbot, page, bench, until):
