@@ -10,6 +10,7 @@ from coach.checking.check import INSTRUCTIONS, TITLES, USUAL_S, Check, Progress
 from coach.checking.results import LOAD_QUESTION, NUMBERS_QUESTION, as_json, numbers, save_report
 from coach.checking.verdict import compared, has_passed, judge
 from coach.cli.output import json_option, print_json, print_table, tell, warn
+from coach.cli.ride_options import sensor_option
 from coach.desktop.signals import ending_on_signals
 from coach.riding.sources import split_spec
 from coach.units import METRIC
@@ -20,14 +21,7 @@ from policies.errors import InputError
 
 @click.command()
 @click.argument("source")
-@click.option(
-    "--sensor",
-    "sensors",
-    type=click.IntRange(1, 0xFFFFF),
-    multiple=True,
-    metavar="NUMBER",
-    help="The ANT+ sensor to use; repeat it for a strap or a trainer.",
-)
+@sensor_option
 @click.option(
     "--trainer",
     type=click.Choice(["slope", "erg"], case_sensitive=False),

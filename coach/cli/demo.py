@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import click
 
-from coach.cli.output import json_option, tell
+from coach.cli.output import json_option
 from coach.cli.ride import coach_ride
 from coach.cli.ride_options import no_window_option, speed_option, stop_after_option
 from coach.desktop.display import has_display
@@ -20,10 +20,10 @@ from coach.units import METRIC
 @json_option
 def command(speed: float | None, stop_after_s: float | None, no_window: bool, as_json: bool) -> None:
     """Solve a built-in course and coach a simulated rider over it."""
+    from coach.cli.solving import compile_notice
     from coach.planning.efforts import summary
-    from policies.kernels.compiled import on_compile
 
-    with on_compile(lambda: tell("Compiling the solver. This happens only the first time.")):
+    with compile_notice():
         policy = demo_policy()
     for line in (*summary(policy, METRIC), ""):
         click.echo(line, err=as_json)

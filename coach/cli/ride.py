@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from coach.cli.output import json_option, tell
-from coach.cli.ride_options import no_window_option, speed_option, stop_after_option
+from coach.cli.ride_options import no_window_option, sensor_option, speed_option, stop_after_option
 from coach.desktop.display import why_no_window
 from coach.live.setup import Setup, TrainerMode
 from coach.riding.sources import CHOICES, SOURCES, kind_of
@@ -27,14 +27,7 @@ class WithSources(click.Command):
 @click.command("ride", cls=WithSources)
 @click.argument("file", metavar="POLICY", type=click.Path(path_type=Path), required=False)
 @click.option("--source", metavar="SOURCE", help="Where readings come from: one of the sources below.")
-@click.option(
-    "--sensor",
-    "sensors",
-    multiple=True,
-    type=click.IntRange(1, 2**20 - 1),
-    metavar="NUMBER",
-    help="The ANT+ sensor to use. Repeat it for a strap or a trainer.",
-)
+@sensor_option
 @click.option(
     "--trainer",
     type=click.Choice(["slope", "erg"], case_sensitive=False),

@@ -1,4 +1,4 @@
-"""The options that `derny ride` and `derny demo` share."""
+"""The options that `derny ride` shares with `derny demo` and `derny check`."""
 
 import math
 from collections.abc import Callable
@@ -31,6 +31,14 @@ def speed_option(description: str) -> Callable[[Callable[..., None]], Callable[.
     return click.option("--speed", type=Speed(), metavar="X|max", help=description)
 
 
+sensor_option = click.option(
+    "--sensor",
+    "sensors",
+    multiple=True,
+    type=click.IntRange(1, 2**20 - 1),
+    metavar="NUMBER",
+    help="The ANT+ sensor to use. Repeat it for a strap or a trainer.",
+)
 no_window_option = click.option("--no-window", is_flag=True, help="Ride in the terminal, starting at once.")
 stop_after_option = click.option(
     "--stop-after",

@@ -9,6 +9,7 @@ import time
 import click
 
 from coach.cli.output import print_json, tell, warn
+from coach.cli.solving import compile_notice
 from coach.desktop.signals import ending_on_signals
 from coach.files.logs import error_log_path
 from coach.live.inputs import Command
@@ -30,7 +31,8 @@ LINE_EVERY_S = 30.0
 
 def ride_in_terminal(policy: Policy, setup: Setup, as_json: bool) -> None:
     updates: queue.SimpleQueue[Update] = queue.SimpleQueue()
-    session = Session(policy, setup, updates.put)
+    with compile_notice():
+        session = Session(policy, setup, updates.put)
     warn(session.notes)
     kind = kind_of(setup.source)
     outdoors = kind.physics == "game" != policy.settings.physics
@@ -91,6 +93,9 @@ class _Printer:
         self._note_fault(update)
         if not (self._heard or self._patience_s):
             # A fault here ends the ride at once, and its error is then all that is said.
+            advice = update.status.message
+            if advice and not (self._fault or advice.endswith("…")):
+                self._say([advice])
             return
         self._say_what_is_new(update)
         if self._as_json:
@@ -124,6 +129,9 @@ class _Printer:
             notices.append(update.offer.reason)
         if update.cp_change and not update.solving:
             notices.append(f"CP is now taken as {update.cp_w:.0f} W.")
+        self._say(notices)
+
+    def _say(self, notices: list[str]) -> None:
         for notice in notices:
             if notice not in self._said:
                 tell(f"\r{notice:<79}" if self._redraws else notice)

@@ -49,6 +49,8 @@ class Position:
         self._trail = () if odometer_m is None else ((time_s, self.distance_m),)
 
     def believe(self, time_s: float, odometer_m: float, speed_m_s: float | None) -> None:
+        if speed_m_s is not None:
+            self.speed_m_s = speed_m_s
         if self.origin_m is None or (self._trail and odometer_m - self.origin_m < self._trail[-1][1] - 1):
             self.zero_odometer(time_s, odometer_m)
             return
@@ -56,9 +58,7 @@ class Position:
         trail = self._trail
         while len(trail) > 1 and trail[1][0] <= time_s - SPEED_WINDOW_S:
             trail = trail[1:]
-        if speed_m_s is not None:
-            self.speed_m_s = speed_m_s
-        elif time_s > trail[0][0]:
+        if speed_m_s is None and time_s > trail[0][0]:
             self.speed_m_s = min(max(reached_m - trail[0][1], 0) / (time_s - trail[0][0]), TOP_SPEED_M_S)
         self._trail = (*trail, (time_s, reached_m))
         self.distance_m = max(self.distance_m, reached_m)

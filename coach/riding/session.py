@@ -22,8 +22,9 @@ from policies.errors import InputError
 from policies.policy import Policy
 from policies.solve import warm_up
 
-# A time limit counts from the first data, and waits this long for it.
-CONNECTING_S = 10.0
+# A time limit counts from the first data, and waits this long for it: longer than a source takes to say
+# why there is none.
+CONNECTING_S = 15.0
 BUTTONS = {
     Button.START_PAUSE: Command.START_PAUSE,
     Button.EASIER: Command.EASIER,
@@ -120,11 +121,12 @@ class Session(RideLoop):
         with self._guard:
             if (status := self._status()) != self._ride.status:
                 self._take(status, show=False)
-        self._take(replace(reading, time_s=round(reading.time_s - self._zero_s, 4)))
+        reading = replace(reading, time_s=round(reading.time_s - self._zero_s, 4))
+        self._take(reading)
         for button in reading.pressed:
             if button in BUTTONS:
                 self._take(BUTTONS[button])
-        if self._is_past_the_limit():
+        if self._is_past_the_limit(reading.time_s):
             self.send(Command.END)
 
     def _ease_in(self) -> None:
@@ -133,8 +135,9 @@ class Session(RideLoop):
     def _run_out(self) -> None:
         self.send(Command.END)
 
-    def _is_past_the_limit(self) -> bool:
-        ride, limit_s, now_s = self._ride, self.setup.stop_after_s, self._ride.sensors.now_s or 0.0
+    def _is_past_the_limit(self, now_s: float) -> bool:
+        """By the source's clock, which goes on when the coach fails."""
+        ride, limit_s = self._ride, self.setup.stop_after_s
         if limit_s is None:
             return False
         if ride.phase is Phase.RIDING and not self._has_heard:

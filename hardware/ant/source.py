@@ -145,7 +145,8 @@ class AntSource(ReconnectingSource):
     def _trouble(self, time_s: float) -> DeviceError | None:
         """Why there are no readings. None while that may only be because it has just begun."""
         decoder, sensor, waited_s = self._decoder, self._decoder.power_sensor, time_s - self._linked_s
-        if rivals := decoder.rivals(GIVE_POWER):
+        # A rider who has named a sensor has chosen, though it may still be asleep.
+        if not decoder.unheard and (rivals := decoder.rivals(GIVE_POWER)):
             return fault("several", _labels(rivals))
         if self._stick_s < self._linked_s and waited_s > QUIET_S:
             return fault("no_answer", self._port)

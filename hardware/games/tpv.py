@@ -43,8 +43,11 @@ class TrainingPeaksVirtual(Game):
     messages: ClassVar[dict[str, str]] = {
         "missing": "There is no file {}. Turn on Broadcast Settings in TrainingPeaks Virtual, and ride.",
         "forbidden": "You have no permission to read {}. Allow Derny to read that folder.",
-        "garbled": "{} is not TrainingPeaks Virtual's broadcast. Choose focus.json in its Broadcast folder.",
         "no_data": "{} has no live numbers. Ride in TrainingPeaks Virtual, with its Broadcast Settings on.",
+        "garbled": (
+            "{} is cut short, or is not TrainingPeaks Virtual's broadcast. Choose focus.json in the game's "
+            "Broadcast folder, and ride."
+        ),
         "other_rider": "TrainingPeaks Virtual is showing another rider. Put its camera back on yourself.",
     }
 

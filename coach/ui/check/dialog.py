@@ -56,7 +56,7 @@ class CheckDialog(QDialog):
         for figure in self.figures.values():
             # They are read from the saddle.
             figure.value.setStyleSheet("font-size: 44px")
-        self._figures = panel(row(*self.figures.values()))
+        self._figures = panel(row(*self.figures.values(), gap=2 * theme.MARGIN))
         self.findings = {step: (label(role="strong"), label(wrap=True)) for step in TITLES}
         self.start = button("Start the check", self._start, "primary")
         self.yes = button("Yes", lambda: self._answer(True), "primary")

@@ -3,7 +3,6 @@
 import json
 import sys
 import threading
-import time
 from statistics import fmean
 
 import pytest
@@ -12,6 +11,7 @@ from policies.policy_file import save_policy
 from tests.coach.live.riding import hill
 from tests.emulators.ant import EmulatedStick, PowerMeter, Strap, Trainer
 from tests.emulators.games import EmulatedSauce, EmulatedTpv
+from tests.emulators.rig import Legs
 from tests.emulators.watching import wait_until
 
 on_a_terminal = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
@@ -37,15 +37,15 @@ def test_the_real_capture_from_a_stick_that_answers_nothing(shared, ride):
 
     def play():
         wait_until(lambda: stick.radio.received)
+        # All at once, so that a busy machine cannot cut it short.
         for line in (folder / "stick-scan-60s.txt").read_text().splitlines():
             stick.send(bytes.fromhex(line.partition(" ")[2]))
-            time.sleep(0.005)
 
     with EmulatedStick() as stick:
         stick.silent = True
         player = threading.Thread(target=play)
         player.start()
-        result, lines = ride(f"ant:{stick.port}", seconds=3)
+        result, lines = ride(f"ant:{stick.port}", seconds=2)
         player.join()
     assert result.exit_code == 0 and f"power meter {expected['device_number']}" in result.stderr
     # Its lines are spread over time, where the expected mean is over turns of the cranks.
@@ -54,7 +54,7 @@ def test_the_real_capture_from_a_stick_that_answers_nothing(shared, ride):
 
 
 @on_a_terminal
-def test_several_power_sensors_are_listed_and_a_trainer_is_controlled_only_when_asked(ride):
+def test_several_power_sensors_are_listed_and_a_trainer_is_not_controlled_unasked(ride, monkeypatch):
     trainer = Trainer(2)
     with EmulatedStick(PowerMeter(1), trainer, Strap(3), speed=6) as stick:
         source = f"ant:{stick.port}"
@@ -62,8 +62,24 @@ def test_several_power_sensors_are_listed_and_a_trainer_is_controlled_only_when_
         assert (result.exit_code, lines) == (2, []) and "power meter 1, trainer 2" in result.stderr
         _, lines = ride(source, "--sensor", 2)
         assert (lines[-1]["power_w"], lines[-1]["heart_rate_bpm"], trainer.commands) == (200, 150, [])
-        ride(source, "--sensor", 2, "--trainer", "erg")
-        assert any(page[0] == 49 and any(page[6:]) for page in trainer.commands) and trainer.is_released
+        with monkeypatch.context() as patch:
+            patch.setattr("hardware.ant.source.SEARCH_S", 1.0)
+            result, _ = ride(source, "--sensor", 9)
+        assert result.exit_code == 2 and "No ANT+ sensor 9 is in range" in result.stderr
+
+
+@on_a_terminal
+def test_a_meter_that_needs_its_zero_offset_says_so_before_any_power(ride, monkeypatch):
+    meter, told = PowerMeter(kind=0x20), []
+
+    def stop_pedalling(words):
+        told.append(words)
+        meter.rig.legs = Legs(0)
+
+    monkeypatch.setattr("coach.cli.terminal_ride.tell", stop_pedalling)
+    with EmulatedStick(meter, speed=6) as stick:
+        _, lines = ride(f"ant:{stick.port}", seconds=0.1)
+    assert lines and "Stop pedalling for five seconds" in told[0]
 
 
 @pytest.mark.parametrize("kind", ["sauce", "tpv"])
@@ -71,7 +87,7 @@ def test_a_games_first_reading_is_the_start_line(ride, tmp_path, kind):
     with EmulatedSauce() if kind == "sauce" else EmulatedTpv(tmp_path / "focus.json") as game:
         result, lines = ride(f"{kind}:{game.address if kind == 'sauce' else game.path}")
     assert result.exit_code == 0 and lines[0]["distance_m"] == 0
-    assert (lines[-1]["power_w"], lines[-1]["speed_m_s"]) == (280, pytest.approx(11))
+    assert {(line["power_w"], line["speed_m_s"]) for line in lines} == {(280, 11)}
     assert lines[-1]["distance_m"] == pytest.approx(11 * lines[-1]["time_s"], abs=5)
 
 

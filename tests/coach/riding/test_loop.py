@@ -1,11 +1,16 @@
 """Faults injected into each kind of ride, on each stand-in trainer."""
 
+import json
+import signal
 import threading
 import time
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from itertools import groupby
 
 import pytest
 
+from coach.cli import terminal_ride
 from coach.desktop import signals
 from coach.guided.protocols import interval_test
 from coach.guided.roll_down import RollDownSession
@@ -21,10 +26,11 @@ from coach.riding.session import Session
 from coach.riding.sources import open_source
 from hardware.load import Released, Slope
 from policies.policy_file import save_policy
-from tests.coach.live.riding import hill
+from tests.coach.live.riding import Bench, hill
 from tests.coach.riding.test_session import on_the_bench
-from tests.emulators.ant import EmulatedStick, Trainer
+from tests.emulators.ant import EmulatedStick, PowerMeter, Trainer
 from tests.emulators.bluetooth import EmulatedTrainer
+from tests.emulators.computrainer import EmulatedCompuTrainer
 from tests.emulators.rig import Road
 from tests.emulators.watching import wait_until
 
@@ -57,68 +63,61 @@ def hanging(owner=Sensors, name="take"):
 
 
 @contextmanager
-def dead(trainer):
-    trainer.silent = True
-    yield
-    trainer.silent = False
+def dead(*senders):
+    with pytest.MonkeyPatch.context() as patch:
+        for sender in senders:
+            patch.setattr(sender, "silent", True)
+        yield
 
 
-def race(spec, said):
-    session = Session(hill(), Setup(spec, control=True), lambda update: said.append(update.message))
+def race(spec, said, record):
+    setup = Setup(spec, control=True, record=record)
+    session = Session(hill(), setup, lambda update: said.append(update.message))
     session.send(Command.GO)
     return session
 
 
-def guided_test(spec, said):
+def guided_test(spec, said, _):
     protocol = interval_test(hill().rider, 0, 120)
     session = GuidedSession(protocol, spec, lambda _, status: said.append(status.message), lambda _: None)
     session.start()
     return session
 
 
-def roll_down(spec, said):
+def roll_down(spec, said, _):
     return RollDownSession(open_source(spec), lambda _, status: said.append(status.message))
 
 
-@pytest.fixture
-def stand_in(request):
-    """The trainer, what falls silent when the data dies, and the source."""
-    if request.param == "computrainer":
-        trainer = request.getfixturevalue("computrainer")
-        yield trainer, trainer, f"computrainer:{trainer.port}"
-    elif request.param == "bluetooth":
-        trainer = request.getfixturevalue("radio").add(EmulatedTrainer("Suito", period_s=0.25))
-        yield trainer, trainer, "bluetooth:Suito"
-    else:
-        pytest.importorskip("tty")
-        with EmulatedStick(trainer := Trainer()) as stick:
-            yield trainer, stick, f"ant:{stick.port}"
-
-
-@pytest.mark.parametrize(
-    ("kind", "stand_in"),
-    [
-        (race, "computrainer"),
-        (race, "bluetooth"),
-        (race, "ant"),
-        (guided_test, "bluetooth"),
-        (roll_down, "computrainer"),
-    ],
-    indirect=["stand_in"],
-)
-def test_each_fault_takes_the_load_off_and_is_told_and_the_ride_goes_on(kind, stand_in):
-    (trainer, sender, spec), said = stand_in, []
-    session = kind(spec, said)
-    session.open()
-    try:
-        for fault, words in ((raising(), "error"), (hanging(), "stalled"), (dead(sender), "")):
-            wait_until(lambda: said and not said[-1] and is_loaded(trainer))
+def test_each_fault_takes_the_load_off_and_is_told_and_the_ride_goes_on(computrainer, radio, tmp_path):
+    """All the rides at once, since each fault takes seconds of real time."""
+    suito, kickr = (radio.add(EmulatedTrainer(name, period_s=0.25)) for name in ("Suito", "KICKR"))
+    with ExitStack() as stack:
+        stick = stack.enter_context(EmulatedStick(on_ant := Trainer()))
+        rolling = stack.enter_context(EmulatedCompuTrainer())
+        rides = []
+        for kind, trainer, spec in (
+            (race, computrainer, f"computrainer:{computrainer.port}"),
+            (race, suito, "bluetooth:Suito"),
+            (race, on_ant, f"ant:{stick.port}"),
+            (guided_test, kickr, "bluetooth:KICKR"),
+            (roll_down, rolling, f"computrainer:{rolling.port}"),
+        ):
+            session = kind(spec, said := [], tmp_path / f"{len(rides)}.jsonl")
+            session.open()
+            stack.callback(session.close)
+            rides.append((trainer, said))
+        silence = dead(computrainer, suito, stick, kickr, rolling)
+        for fault, words in ((raising(), "error"), (hanging(), "stalled"), (silence, "")):
+            wait_until(lambda: all(said and not said[-1] and is_loaded(trainer) for trainer, said in rides))
             with fault:
-                within_3_s(lambda words=words: not is_loaded(trainer) and said[-1] and words in said[-1])
-    finally:
-        session.close()
-    if kind is not roll_down:
-        recording = load_recording(list_recordings()[0].path)
+                within_3_s(
+                    lambda words=words: all(
+                        not is_loaded(trainer) and said[-1] and words in said[-1] for trainer, said in rides
+                    )
+                )
+    paths = [*tmp_path.glob("*.jsonl"), *(listed.path for listed in list_recordings())]
+    assert len(paths) == 4
+    for recording in map(load_recording, paths):
         assert (recording.ended, recording.notes) == (True, ())
         assert recording.ride().time_s[-1] > 3
 
@@ -178,6 +177,50 @@ def test_the_terminal_tells_of_a_hang_and_does_not_wait_for_ever(derny, tmp_path
     with hanging():
         result = derny("ride", tmp_path / "plan.h5", "--source", "sim", "--json")
     assert result.exit_code and "stalled, so the load is off" in result.stderr
+
+
+@pytest.mark.parametrize("output", ["--no-window", "--json"])
+def test_the_terminal_tells_of_an_error_and_of_a_dead_source(derny, tmp_path, monkeypatch, output):
+    pytest.importorskip("tty")
+    save_policy(hill(), tmp_path / "plan.h5")
+    told, tell, trainer = [], terminal_ride.tell, Trainer()
+    monkeypatch.setattr(terminal_ride, "tell", lambda words: told.append(words) or tell(words))
+
+    def inject():
+        wait_until(lambda: told)
+        try:
+            for fault, words in ((raising(), "hit an error"), (dead(stick), "no longer heard")):
+                wait_until(lambda: is_loaded(trainer))
+                with fault:
+                    wait_until(lambda words=words: words in "".join(told) and not is_loaded(trainer))
+        finally:
+            signal.raise_signal(signal.SIGINT)
+
+    with EmulatedStick(PowerMeter(1), trainer, speed=6) as stick, ThreadPoolExecutor(1) as pool:
+        injecting = pool.submit(inject)
+        source = ("--source", f"ant:{stick.port}", "--sensor", trainer.number, "--trainer", "erg")
+        result = derny("ride", tmp_path / "plan.h5", *source, output)
+        injecting.result()
+    assert result.exit_code == 0 and "so the load is off" in result.stderr
+    assert any(page[0] == 49 and any(page[6:]) for page in trainer.commands) and trainer.is_released
+    if output == "--json":
+        stale = (json.loads(line)["power_w"] is None for line in result.stdout.splitlines())
+        assert sum(is_stale for is_stale, _ in groupby(stale)) >= 2
+    else:
+        assert "no data" in result.stdout
+    assert load_recording(list_recordings()[0].path).ended
+
+
+def test_a_time_limit_ends_a_ride_whose_coach_keeps_failing():
+    session = Session(hill(), Setup("computrainer", stop_after_s=0.5), lambda _: None, Bench())
+    session.send(Command.GO)
+    session.open()
+    try:
+        wait_until(lambda: session.last_update and session.last_update.time_s > 0)
+        with raising():
+            wait_until(lambda: not session.running)
+    finally:
+        session.close()
 
 
 def test_a_closed_windows_console_is_held_until_the_ride_has_ended(monkeypatch):

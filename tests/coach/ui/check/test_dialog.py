@@ -1,9 +1,12 @@
 import sys
+from functools import partial
 
 import pytest
 
 from coach.checking.results import LOAD_QUESTION, NUMBERS_QUESTION
+from coach.files.preferences import Preferences
 from coach.ui.check.dialog import CheckDialog
+from coach.ui.devices.picker import SourcePicker
 from hardware.reports.report import load_report
 from tests.emulators.ant import EmulatedStick, Trainer
 
@@ -15,16 +18,19 @@ def impatient(monkeypatch):
     monkeypatch.setattr("coach.checking.check.LOAD_S", 0.5)
 
 
-def started(shell, spec, seconds):
-    dialog = CheckDialog(shell, spec, control=True, seconds=seconds)
-    dialog.open()
-    dialog.start.click()
-    return dialog
-
-
-def test_the_rider_is_asked_and_their_answers_reach_the_report(shell, until):
+def test_the_picker_checks_its_device_and_the_riders_answers_reach_the_report(shell, until, monkeypatch):
+    monkeypatch.setattr("coach.ui.check.dialog.CheckDialog", partial(CheckDialog, seconds=1))
+    picker = SourcePicker(Preferences())
+    picker.setParent(shell)
+    picker.show()
     with EmulatedStick(Trainer(), speed=4) as stick:
-        dialog = started(shell, f"ant:{stick.port}", 1)
+        picker.kind.setCurrentIndex(picker.kind.findData("ant"))
+        picker.finders["ant"].name.setEditText(stick.port)
+        picker.control.click()
+        assert picker.check.isVisible()
+        picker.check.click()
+        dialog = picker.findChild(CheckDialog)
+        dialog.start.click()
         until(lambda: dialog.text.text() == NUMBERS_QUESTION)
     dialog.no.click()
     assert dialog.text.text() == LOAD_QUESTION
@@ -37,7 +43,9 @@ def test_the_rider_is_asked_and_their_answers_reach_the_report(shell, until):
 def test_closing_under_load_releases_the_trainer(shell, until):
     trainer = Trainer()
     with EmulatedStick(trainer, speed=4) as stick:
-        dialog = started(shell, f"ant:{stick.port}", 4)
+        dialog = CheckDialog(shell, f"ant:{stick.port}", control=True, seconds=4)
+        dialog.open()
+        dialog.start.click()
         until(lambda: trainer.load == 120)
         dialog.reject()
         until(lambda: trainer.is_released and stick.radio.received[-1][0] == 0x4A)
