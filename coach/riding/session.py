@@ -1,5 +1,6 @@
 """A coached ride in the ride loop: it joins the live ride, the trainer's load and the recording."""
 
+import math
 import queue
 import threading
 import time
@@ -166,6 +167,9 @@ class Session(RideLoop):
             self._journal.write(event, update)
         if self._playback:
             self._playback.watch(update)
+            if 1 < self.setup.speed < math.inf:
+                # A moment's lag on the disk is seconds of such a ride, shown but lost in a crash.
+                self._writer.catch_up()
         if show and not self.gave_up:
             self._show(update)
         if ride.phase is Phase.FINISHED:

@@ -12,6 +12,7 @@ from coach.live.update import Update
 from coach.recordings.recorder import Recorder
 
 STUCK_S = 2.0
+CATCH_UP_S = 0.5
 # A ride played at full speed gives way to the disk when it is this many jobs ahead.
 BACKLOG = 500
 STUCK = "The disk does not answer, so the ride is not being saved. It is kept in memory until it can be."
@@ -47,6 +48,12 @@ class Writer:
         self._jobs.put(job)
         if self._jobs.qsize() > BACKLOG and not self._is_stuck():
             time.sleep(0.002)
+
+    def catch_up(self) -> None:
+        """Wait for the jobs given so far, but too briefly to stall a ride."""
+        if not self._is_stuck():
+            self._jobs.put((done := threading.Event()).set)
+            done.wait(CATCH_UP_S)
 
     def finish(self) -> None:
         """Wait for the jobs that are left, for as long as they keep moving."""

@@ -162,6 +162,24 @@ def test_a_blocked_disk_stalls_nothing_and_loses_nothing(monkeypatch):
     assert ridden_s == pytest.approx(updates[-1].time_s, abs=0.3)
 
 
+def test_a_ride_played_faster_than_life_shows_nothing_before_it_is_saved(monkeypatch):
+    monkeypatch.setattr(writer, "CATCH_UP_S", 60)
+    saved, unsaved, write = [], [], Recorder.write
+
+    def slowly(recorder, event, shown):
+        time.sleep(0.01)
+        write(recorder, event, shown)
+        saved.append(shown)
+
+    monkeypatch.setattr(Recorder, "write", slowly)
+    setup = Setup("sim", speed=100, stop_after_s=3)
+    session = Session(hill(), setup, lambda update: unsaved.append(update not in saved))
+    session.send(Command.GO)
+    session.open()
+    wait_until(lambda: not session.running)
+    assert len(unsaved) > 10 and not any(unsaved)
+
+
 def test_closing_does_not_wait_for_a_blocked_disk(monkeypatch):
     monkeypatch.setattr(writer, "STUCK_S", 0.3)
     with hanging(Recorder, "write"), on_the_bench() as (session, bench, _):
