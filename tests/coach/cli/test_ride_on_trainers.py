@@ -167,18 +167,17 @@ def test_a_computrainer_in_erg_mode_with_its_buttons_and_a_rider_who_stalls(
     assert computrainer.load == 0
 
 
-def test_an_older_computrainer_is_warned_of_and_its_wheel_is_not_believed(derny, computrainer, policy_file):
+def test_an_older_computrainers_wheel_is_not_believed_and_ending_the_program_releases_the_load(
+    derny_process, computrainer, policy_file
+):
     computrainer.older = True
     source, policy = f"computrainer:{computrainer.port}", policy_file("computrainer", 1000)
-    result = derny("ride", policy, "--source", source, "--json", "--stop-after", 3)
-    last = json.loads(result.stdout.splitlines()[-1])
-    assert "older CompuTrainer" in result.stderr
-    assert last["power_w"] == 200 and last["speed_m_s"] != pytest.approx(computrainer.rig.speed_m_s, abs=0.3)
-
-
-def test_ending_the_program_releases_the_load(derny_process, computrainer, policy_file):
-    source = f"computrainer:{computrainer.port}"
-    ride = Watched(derny_process("ride", policy_file("road", 1000), "--source", source, "--json"))
+    ride = Watched(derny_process("ride", policy, "--source", source, "--json"))
+    ride.says("older CompuTrainer")
+    before = ride.shows(is_live)
+    computrainer.rig.speed_m_s = 25.0
+    last = ride.shows(lambda update: update["time_s"] > before["time_s"] + 2 and is_live(update))
+    assert last["power_w"] == 200 and last["speed_m_s"] < 10 < computrainer.rig.speed_m_s
     wait_until(lambda: computrainer.settings[GRADE] > 0)
     ride.process.send_signal(signal.SIGTERM)
     ride.finish()
