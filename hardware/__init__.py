@@ -1,4 +1,4 @@
-"""Where readings come from: CompuTrainer, Bluetooth and the screen."""
+"""Where readings come from: trainers, sensors, games and the screen."""
 
 from assets.released import finder
 

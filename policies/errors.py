@@ -4,7 +4,10 @@ from collections.abc import Sequence
 
 
 class InputError(ValueError):
-    """Its message names the file or value, the cause and the way out, and is shown as it is."""
+    """Input that a user can put right: a file, a setting or a goal.
+
+    Its message names the file or value, the cause and the way out, and is shown as it is.
+    """
 
 
 def require_range(key: str, value: float, low: float, high: float, unit: str = "", hint: str = "") -> None:

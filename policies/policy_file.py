@@ -40,7 +40,10 @@ _MAX_VALUES = 70_000_000
 
 
 def save_policy(policy: Policy, path: Path | str) -> None:
-    """Write a policy as HDF5. A failure raises InputError, and leaves any old file whole."""
+    """Write a policy as one HDF5 file that stands alone, with its course, rider and settings.
+
+    Raises InputError if the file cannot be written, and leaves any old one whole.
+    """
     with replacing(Path(path)) as draft, h5py.File(draft, "w") as file:
         file.attrs.update(format=FORMAT, format_version=VERSION, finish_time_s=policy.plan.finish_time_s)
         file.attrs.update({name: getattr(policy, name) for name in _FIGURES})

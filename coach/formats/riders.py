@@ -124,7 +124,10 @@ def load_rider(name_or_path: str | Path) -> Rider:
 
 
 def save_rider(rider: Rider, path: Path | str) -> None:
-    """Write a rider file that `load_rider` reads. A failure raises InputError, and loses nothing."""
+    """Write a rider file that `load_rider` reads, with every bike and the origin of each value.
+
+    Raises InputError if the file cannot be written, and leaves any old one whole.
+    """
     document = {
         "version": VERSION,
         "name": rider.name,

@@ -20,7 +20,10 @@ _READING_S = 1.0
 
 
 def ride_inputs(ride: Ride) -> list[Input]:
-    """A ride that begins on the start line, as the live code would have received it."""
+    """A ride that begins on the start line, as the live code would have received it.
+
+    Give each to `LiveRide.step`. They start the ride, carry its readings in SI units, and end it.
+    """
     first, *rest = ride_readings(ride, _READING_S)
     return [
         Status(connected=True),
