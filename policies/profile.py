@@ -78,7 +78,8 @@ def repaired(distance_m: Floats, raw_m: Floats, recorded: bool) -> tuple[Floats,
             f"Spikes were removed from the elevation. The largest was "
             f"{abs(elevation_m - raw_m)[worst]:.0f} m, at km {distance_m[worst] / 1000:.1f}."
         )
-    if (steps_m := _steps_m(distance_m, elevation_m)).any():
+    steps_m = _steps_m(distance_m, elevation_m)
+    if steps_m.any() and _is_road(distance_m, without_rises(distance_m, elevation_m, steps_m)):
         worst = np.argmax(abs(steps_m))
         height_m = abs(steps_m[abs(distance_m[:-1] - distance_m[worst]) <= _STEP_M].sum())
         warnings.append(
@@ -201,6 +202,11 @@ def _steps_m(distance_m: Floats, elevation_m: Floats) -> Floats:
         if height_m > _STEP_RATIO * max(np.ptp(before_m), np.ptp(after_m)):
             false_m[start:end] = rise_m[start:end] - grade * run_m[start:end]
     return false_m
+
+
+def _is_road(distance_m: Floats, elevation_m: Floats) -> bool:
+    """On a mountain path, which is too steep for a road elsewhere too, a step may be real."""
+    return abs(steepest(distance_m, _smoothed(distance_m, elevation_m, DEFAULT_SMOOTH_M))[0]) <= MAX_GRADE
 
 
 def _off_line_m(distance_m: Floats, elevation_m: Floats) -> Floats:
