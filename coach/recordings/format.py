@@ -23,6 +23,7 @@ from policies.errors import InputError, require_range
 from policies.plan import Mode, Target
 from policies.problem import Problem
 from policies.stored import from_plain, to_plain
+from policies.used_fields import require_used, used_fields
 
 FORMAT = "derny-recording"
 VERSION = 1
@@ -90,11 +91,13 @@ def read_heading(line: JsonLine) -> Heading:
 
 
 def problem_line(problem: Problem) -> JsonLine:
-    return to_plain(problem)
+    return to_plain(problem) | {"uses": used_fields(**vars(problem))}
 
 
 def read_problem(line: JsonLine) -> Problem:
-    return from_plain(Problem, line)
+    problem = from_plain(Problem, {key: part for key, part in line.items() if key != "uses"})
+    require_used(line.get("uses", []), **vars(problem))
+    return problem
 
 
 def input_line(event: Input, update: Update | None = None) -> JsonLine:

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime
 from io import FileIO
 from pathlib import Path
@@ -17,7 +18,7 @@ from hypothesis import strategies as st
 from coach.formats.rides import load_ride
 from coach.live.ghost import plan_ghost
 from coach.recordings import recorder
-from coach.recordings.format import Heading
+from coach.recordings.format import Heading, problem_line, read_problem
 from coach.recordings.recorder import Recorder, new_recording_path
 from coach.recordings.recording import (
     decline_resuming,
@@ -30,6 +31,7 @@ from coach.recordings.recording import (
 from coach.review.opening import RideFile
 from hardware.reading import Reading
 from policies.errors import InputError
+from policies.settings import Settings
 from tests.coach.live.riding import hill, whole_ride
 from tests.coach.review.rides import record
 
@@ -237,3 +239,12 @@ def test_work_that_a_meter_vouches_for_across_a_gap_counts_live_and_afterwards(t
     ended = [live.step(event) for event in recording.inputs][-1].summary
     assert ended.dropout_s == 0 == RideFile.read(recording.path).review().summary.dropout_s
     assert recording.ride().work_j == pytest.approx(ended.work_j, abs=1)
+
+
+def test_a_recording_that_has_lost_its_style_is_not_taken_for_a_limit_plan():
+    recording = load_recording(Path(__file__).parents[2] / "stored" / "recording-1.jsonl")
+    line = problem_line(replace(recording.problem, settings=Settings(style="race")))
+    assert read_problem(line).settings.style == "race"
+    del line["settings"]["style"]
+    with pytest.raises(InputError, match=r"settings\.style is missing"):
+        read_problem(line)
