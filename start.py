@@ -195,7 +195,8 @@ def run_tests(python: Path, words: list[str]) -> None:
         solve = ["solve", "flat-4k", "--rider", "subject-14", "-o", str(Path(scratch) / "flat.h5")]
         succeeds(python, "-P", "-m", "coach", *solve, quiet=True)
     os.chdir(ROOT)
-    become(python, "-m", "pytest", "-n", "2", "--dist", "worksteal", *words)
+    # On two cores, a third worker runs while another waits on a ride in real time.
+    become(python, "-m", "pytest", "-n", "3", "--dist", "worksteal", *words)
 
 
 def become(python: Path | str, *words: str) -> None:

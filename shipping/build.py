@@ -19,7 +19,7 @@ TRIAL = (
     "solve valley-18k --rider subject-14 --style race -o plan.h5",
     "solve valley-18k --rider subject-14 --style race -o plan.h5",
     "export plan.h5 plan.pdf",
-    "ride plan.h5 --source sim --speed max --no-window --record ride.jsonl",
+    "ride plan.h5 --source sim --speed max --no-window --stop-after 300 --record ride.jsonl",
     "review ride.jsonl",
     "ride plan.h5 --source file:ride.jsonl --speed 20 --stop-after 20",
 )

@@ -1,10 +1,14 @@
 import json
+import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 from assets import built_in_courses
 from policies.policy_file import load_policy
+from tests.conftest import ROOT
 
 FLAT = ["flat-4k", "--rider", "subject-14"]
 
@@ -89,11 +93,16 @@ def test_a_team_gets_a_policy_for_each_pair_in_spite_of_a_bad_file(derny, tmp_pa
     assert result.stdout.count("failed") == 2 and "Error: lost-subject-9: " in result.stderr
 
 
-def test_only_the_first_solve_compiles(derny_process, tmp_path):
+def test_only_the_first_use_of_a_kernel_compiles(tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    said = [
-        derny_process("solve", *FLAT, "-o", tmp_path / "a.h5", env=cache).communicate()[1] for _ in range(2)
-    ]
+    # One small kernel stands for them all, which take half a minute.
+    program = (
+        "from coach.cli.solving import compile_notice; from policies.w_prime import WPrimeBalance\n"
+        "from coach.formats.riders import load_rider\n"
+        "with compile_notice(): WPrimeBalance(load_rider('subject-14'), exact=True).step(100, 1)"
+    )
+    options = {"env": os.environ | cache, "cwd": ROOT, "capture_output": True, "text": True, "check": True}
+    said = [subprocess.run([sys.executable, "-c", program], **options).stderr for _ in range(2)]
     assert ["Compiling" in words for words in said] == [True, False]
 
 
