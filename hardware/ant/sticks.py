@@ -14,7 +14,7 @@ from usb.backend import libusb0, libusb1
 
 from hardware.ant.faults import fault
 from hardware.computrainer.faults import why_not_opened
-from hardware.computrainer.ports import PORT_ERRORS
+from hardware.computrainer.ports import OPEN_ERRORS, PORT_ERRORS
 from hardware.errors import DeviceError
 
 USB = "USB"
@@ -40,7 +40,7 @@ def _on_serial_port(name: str) -> Iterator[Stick]:
         line = serial.Serial(
             name, 115200, timeout=WAIT_MS / 1000, write_timeout=WRITE_MS / 1000, exclusive=True
         )
-    except (*PORT_ERRORS, ValueError) as error:
+    except OPEN_ERRORS as error:
         raise fault(why_not_opened(error), name) from error
     try:
         with line:

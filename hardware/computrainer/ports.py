@@ -21,6 +21,7 @@ else:
     # pyserial lets this one through when a port vanishes.
     PORT_ERRORS = (OSError, termios.error)
 
+OPEN_ERRORS: tuple[type[Exception], ...] = (*PORT_ERRORS, ValueError)
 BAUD = 2400
 ANSWER_S = 1.0
 # The stock cable's FTDI chip. Much else has it too, so it only sorts the list.
@@ -57,7 +58,7 @@ def linked(name: str) -> Iterator[serial.Serial]:
     """The open port, with a CompuTrainer waiting for commands. All trouble comes as DeviceError."""
     try:
         line = serial.Serial(name, BAUD, timeout=0.05, write_timeout=1.0, exclusive=True)
-    except (*PORT_ERRORS, ValueError) as error:
+    except OPEN_ERRORS as error:
         raise fault(why_not_opened(error), name) from error
     try:
         with line:
