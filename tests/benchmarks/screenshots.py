@@ -1,4 +1,4 @@
-"""Retake the pictures of the Plan, Ride and Review pages, from the real window with a profile of its own.
+"""Retake the pictures of the pages and the course editor, from the real window with a profile of its own.
 
 python -m tests.benchmarks.screenshots [FOLDER]     # docs/images by default
 """
@@ -11,6 +11,7 @@ from pathlib import Path
 
 os.environ |= {"QT_QPA_PLATFORM": "offscreen", "QT_SCALE_FACTOR": "1.5"}
 
+import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from coach import library
@@ -23,6 +24,14 @@ from coach.ui.tasks import Task
 from tests.coach.review.rides import ridden
 
 ON_THE_CLIMB_M = 5900
+
+
+def with_a_tunnel(course):
+    heights_m = course.elevation_m + np.interp(course.distance_m, [3000, 3280, 3560], [0, 45, 0])
+    rows = np.column_stack([course.latitude_deg, course.longitude_deg, heights_m])
+    path = library.new_path("courses", "Club course", ".csv")
+    np.savetxt(path, rows, "%.6f", ",", header="latitude,longitude,elevation_m", comments="")
+    return path
 
 
 def main(folder):
@@ -63,6 +72,18 @@ def main(folder):
     page.open_file(path)
     wait(lambda: page.shown and page.stored.rides)
     take("review")
+
+    page, before = shell.show_page("plan"), shell.state.plan
+    shell.open_file(with_a_tunnel(before.course))
+    wait(lambda: shell.state.plan and shell.state.plan is not before)
+    page.board.show_view("Course")
+    editor = page.board.view("Course")
+    wait(lambda: editor.editing)
+    editor.tools.choose((0, 1500))
+    editor.tools.cut_start.click()
+    wait(lambda: shell.state.plan and shell.state.plan.length_m < 17_000)
+    wait(page.side.worth.values[0].isEnabled)
+    take("editor")
     shell.close_now()
 
 
