@@ -21,7 +21,7 @@ def test_every_setting_of_a_solve_is_offered():
 
     offered = {*options(), *CHOICES}
     assert offered == {SMOOTHING, *(field.name for field in fields(Settings))}
-    flags = {option.name for option in command.params} - {"courses", "riders", "output", "as_json"}
+    flags = {option.name for option in command.params} - {"courses", "riders", "bike", "output", "as_json"}
     assert len(flags) == len(offered)
 
 
