@@ -161,7 +161,8 @@ def main():
     app.setQuitOnLastWindowClosed(False)
     with tempfile.TemporaryDirectory() as folder:
         os.environ["DERNY_DATA"] = folder
-        rows = [*ride(), bare_label()]
+        # The peer goes first: work that a ride leaves behind would count as the label's.
+        rows = [bare_label(), *ride()]
     print(f"Readings at {RATE_HZ} Hz into a 1280 × 720 window on {app.platformName()}")
     print_table([["", "readings", "median ms", "99th pct ms", "of one core"], *rows])
 

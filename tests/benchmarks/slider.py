@@ -15,7 +15,6 @@ from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from coach.cli.output import print_table
-from coach.planning.what_if import WIND
 from coach.ui.plan.board import VIEWS
 from coach.ui.shell import Shell
 from coach.ui.tasks import Task
@@ -86,8 +85,9 @@ def stepped(shell):
 def dragged(shell):
     """At 60 moves a second. The delay is from the last move of each drag."""
     delays_s, frames, started_s = [], shell.frames, time.monotonic()
-    for key in ("cp_w", "mass_kg", WIND) * 2:
-        slider = shell.plan.side.sliders.rows[key].slider
+    side = shell.plan.side
+    for row in (side.sliders.rows["cp_w"], side.sliders.rows["mass_kg"], side.weather.wind) * 2:
+        slider = row.slider
         for notch in range(-30, 30) if slider.value() < 20 else range(28, -30, -1):
             run_for(1 / 60)
             moved_s = time.monotonic()
