@@ -75,9 +75,9 @@ def load_policy(path: Path | str) -> Policy:
             start = raw.read(len(SIGNATURE))
     except OSError as error:
         raise InputError(
-            f"Cannot open {path}: {error.strerror}. Check the name of the policy file."
+            f"Cannot open {path}: {error.strerror}. Check the name of the plan's file."
         ) from error
-    way_out = "Make one from a course, on the Plan page or with `derny solve`."
+    way_out = "Make a plan from a course, on the Plan page or with `derny solve`."
     if start != SIGNATURE:
         raise InputError(f"{path} is {'not a policy file' if start else 'empty'}. {way_out}")
     try:

@@ -68,7 +68,7 @@ def _read(content: bytes, path: Path) -> Table:
     if content.startswith(ZIP):
         return read_workbook(content)
     if content.startswith(SIGNATURE):
-        raise InputError("This is a policy, not a course or a ride. Choose one of those.")
+        raise InputError("This is a policy (a saved plan), not a course or a ride. Choose one of those.")
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(NOT_A_SHEET)
     try:

@@ -141,9 +141,11 @@ class Planner(QObject):
         self._changed(sliding=True)
 
     def cancel(self) -> None:
-        self.solving.cancel()
-        self._behind = False
-        self._give_up(_CANCELLED)
+        self.loading.cancel()
+        if self.solving.busy or self.pending:
+            self.solving.cancel()
+            self._behind = False
+            self._give_up(_CANCELLED)
 
     def retry(self) -> None:
         self._asked = None

@@ -28,13 +28,19 @@ class Progress(QWidget):
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
         self._patience.timeout.connect(self.show)
         self.cancel.clicked.connect(self.hide)
+        self._tasks: list[Task] = []
+        self.watch(task)
+
+    def watch(self, task: Task) -> None:
+        self._tasks.append(task)
         task.progressed.connect(self._show_share)
         task.busy_changed.connect(self._follow)
-        self._follow(task.busy)
+        self._follow()
 
-    def _follow(self, busy: bool) -> None:
+    def _follow(self) -> None:
         self.hide()
         self.bar.setMaximum(0)
+        busy = any(task.busy for task in self._tasks)
         (self._patience.start if busy else self._patience.stop)()
 
     def _show_share(self, share: float) -> None:

@@ -97,6 +97,7 @@ class PlanPage(QWidget):
 
     def _waiting(self) -> EmptyState:
         self.progress = Progress(self.planner.solving, self.planner.cancel, 240)
+        self.progress.watch(self.planner.loading)
         self.retry = button("Plan again", self.planner.retry)
         return EmptyState("", "", panel(column(self.progress, row(STRETCH, self.retry, STRETCH))))
 

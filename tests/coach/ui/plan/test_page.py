@@ -1,5 +1,6 @@
 import threading
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from numba.core import event
@@ -69,6 +70,17 @@ def test_planning_can_be_cancelled_and_taken_up_again(shell, page, click, until,
     assert shell.state.plan is None and "before the last change" in page.stale.text()
     click(page.stale.action)
     until(lambda: shell.state.plan and not page.stale.isVisible())
+
+
+def test_reading_a_course_can_be_cancelled_and_leaves_the_plan(shell, page, click, until, monkeypatch):
+    going_on, read, before = threading.Event(), shell.state.read_course, shell.state.plan
+    monkeypatch.setattr(shell.state, "read_course", lambda *given: going_on.wait(60) and read(*given))
+    page.planner.open_course(Path("flat-4k"), shelve=False)
+    until(page.board.progress.isVisible)
+    click(page.board.progress.cancel)
+    going_on.set()
+    until(lambda: not page.planner.loading.busy)
+    assert shell.state.plan is before and not page.stale.isVisible()
 
 
 def test_the_other_bike_is_worth_what_choosing_it_gains(shell, page, until):
