@@ -1,4 +1,4 @@
-"""A task's progress, with the button that cancels it."""
+"""The progress of tasks, with the button that cancels them."""
 
 from collections.abc import Callable
 
@@ -13,14 +13,15 @@ _PATIENCE_MS = 400
 
 
 class Progress(QWidget):
-    """It shows itself while the task is slow, and keeps its place meanwhile, so that nothing jumps."""
+    """It shows itself while a task is slow, and keeps its place meanwhile, so that nothing jumps."""
 
-    def __init__(self, task: Task, cancel: Callable[[], object] | None = None, width_px: int = 90) -> None:
+    def __init__(self, *tasks: Task, cancel: Callable[[], object] | None = None, width_px: int = 90) -> None:
+        """Without `cancel`, the button cancels the first task."""
         super().__init__()
         self.bar = QProgressBar(maximum=0)
         self.bar.setAccessibleName("Progress")
         self.bar.setFixedSize(width_px, 6)
-        self.cancel = button("Cancel", cancel or task.cancel, "link")
+        self.cancel = button("Cancel", cancel or tasks[0].cancel, "link")
         self.setLayout(row(self.bar, self.cancel))
         keeping = self.sizePolicy()
         keeping.setRetainSizeWhenHidden(True)
@@ -28,13 +29,10 @@ class Progress(QWidget):
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
         self._patience.timeout.connect(self.show)
         self.cancel.clicked.connect(self.hide)
-        self._tasks: list[Task] = []
-        self.watch(task)
-
-    def watch(self, task: Task) -> None:
-        self._tasks.append(task)
-        task.progressed.connect(self._show_share)
-        task.busy_changed.connect(self._follow)
+        self._tasks = tasks
+        for task in tasks:
+            task.progressed.connect(self._show_share)
+            task.busy_changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:

@@ -40,8 +40,7 @@ class Board(Card):
         self.status = ElidedLabel(role="caption")
         self.status.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.pin = button("Compare from here", planner.pin, "link", "Make this plan the baseline")
-        self.progress = Progress(planner.solving, planner.cancel, 60)
-        self.progress.watch(planner.loading)
+        self.progress = Progress(planner.solving, planner.loading, cancel=planner.cancel, width_px=60)
         self.tabs = QTabBar(expanding=False, usesScrollButtons=False)
         self.tabs.setAccessibleName("Ways to look at the plan")
         for name in VIEWS:

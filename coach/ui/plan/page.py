@@ -96,9 +96,9 @@ class PlanPage(QWidget):
         self._shell.add_rider(rider)
 
     def _waiting(self) -> EmptyState:
-        self.progress = Progress(self.planner.solving, self.planner.cancel, 240)
-        self.progress.watch(self.planner.loading)
-        self.retry = button("Plan again", self.planner.retry)
+        planner = self.planner
+        self.progress = Progress(planner.solving, planner.loading, cancel=planner.cancel, width_px=240)
+        self.retry = button("Plan again", planner.retry)
         return EmptyState("", "", panel(column(self.progress, row(STRETCH, self.retry, STRETCH))))
 
     def _show_state(self) -> None:

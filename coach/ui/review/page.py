@@ -154,7 +154,7 @@ class ReviewPage(QWidget):
         names = column(self.title, self.subtitle, gap=0)
         header = row(
             names,
-            Progress(self.reviewing, self._cancel),
+            Progress(self.reviewing, cancel=self._cancel),
             self.choices.rider,
             self.view,
             self.save_button,
@@ -168,7 +168,7 @@ class ReviewPage(QWidget):
         self._waiting = EmptyState(
             "Reviewing the ride…",
             "The first review takes longer than the rest.",
-            Progress(self.reviewing, self._cancel),
+            Progress(self.reviewing, cancel=self._cancel),
         )
         for part in (self.empty, self._waiting, self._ride_panel):
             self._pages.addWidget(part)
