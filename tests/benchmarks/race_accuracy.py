@@ -11,7 +11,7 @@ from policies.settings import Settings
 from policies.solve import solve
 from tests.conftest import SHARED
 from tests.peers import integrator, ipopt
-from tests.policies.cases import CLUB
+from tests.policies.cases import CLUB, peak_target_w
 
 COURSES = (
     "riderman_tt.gpx",
@@ -26,12 +26,11 @@ HEADS = "Least W′", "Peak / NP", "VI", "Changes a minute", "Finish / NP", "Ove
 
 def figures(policy):
     plan, cost = policy.plan, policy.cost
-    between_w = plan.target_w[1:][plan.time_s[1:-1] < plan.finish_time_s - 60]
     ridden_s = integrator.ride_plan(policy).time_s
     best = ipopt.optimum(policy.planned_rider, policy.road, race=ipopt.Race(cost.normalized_power_w, plan))
     return [
         f"{cost.lowest_early_w_prime_share:.0%}",
-        f"{between_w.max() / cost.normalized_power_w:.2f}",
+        f"{peak_target_w(plan) / cost.normalized_power_w:.2f}",
         f"{cost.variability_index:.3f}",
         f"{60 * np.count_nonzero(np.diff(plan.target_w)) / plan.finish_time_s:.2f}",
         f"{plan.target_w[-1] / cost.normalized_power_w:.2f}",

@@ -1,4 +1,4 @@
-"""Courses and riders for the solver's tests, plain and drawn by Hypothesis."""
+"""Courses and riders for the solver's tests, plain and drawn by Hypothesis, and a measure of their plans."""
 
 from dataclasses import replace
 
@@ -34,6 +34,11 @@ def route(north_m, east_m, distance_m=None):
     latitude = 48 + np.degrees(north_m / EARTH_RADIUS_M)
     longitude = 8 + np.degrees(east_m / EARTH_RADIUS_M) / np.cos(np.radians(48))
     return Course("Route", distance_m, np.zeros(len(distance_m)), latitude, longitude)
+
+
+def peak_target_w(plan):
+    """The first hold and the last minute aside."""
+    return plan.target_w[1:][plan.time_s[1:-1] < plan.finish_time_s - 60].max(initial=0)
 
 
 riders = st.one_of(

@@ -15,7 +15,7 @@ from policies.simulation import Habits, blind_coach, simulate
 from policies.solve import solve, solve_again
 from policies.strain import Strain, holdable_power_w
 from tests.peers import integrator, ipopt
-from tests.policies.cases import CLUB, courses, hills, riders, still_air
+from tests.policies.cases import CLUB, courses, hills, peak_target_w, riders, still_air
 
 ROLLING = hills(*[(2000, 0), (1200, 0.05), (1200, -0.05)] * 4)
 
@@ -31,9 +31,8 @@ def policy():
 
 def assert_rideable(policy):
     plan, cost = policy.plan, policy.cost
-    between = plan.target_w[1:][plan.time_s[1:-1] < plan.finish_time_s - 60]
     assert cost.lowest_early_w_prime_share >= 0.25
-    assert between.max(initial=0) <= 1.35 * cost.normalized_power_w
+    assert peak_target_w(plan) <= 1.35 * cost.normalized_power_w
     assert np.count_nonzero(np.diff(plan.target_w)) <= max(1.5 * plan.finish_time_s / 60, 3)
     assert ((plan.target_w == 0) | (plan.target_w > 0.3 * cost.normalized_power_w)).all()
     assert integrator.ride_plan(policy).time_s == pytest.approx(plan.finish_time_s, rel=0.003)
